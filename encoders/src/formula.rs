@@ -1,0 +1,165 @@
+//! The one formula type of all the logics, stored as a graph in which equal subformulas are one node.
+//!
+//! A *state formula* holds or fails in a state, a *path formula* on a path. Every operator has its dual here, so
+//! the negation normal form of a formula is a formula again.
+
+use std::hash::BuildHasher;
+use std::ops::Index;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use crate::system::{AgentId, GroupId, PropositionId};
+
+/// Names a node of [`Formulas`]. A node's operands have smaller ids than the node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FormulaId(u32);
+
+impl FormulaId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Formula {
+    Constant(bool),
+    Proposition(PropositionId),
+    /// The agent is in one of its red states.
+    Red(AgentId),
+    Not(FormulaId),
+    And(Box<[FormulaId]>),
+    Or(Box<[FormulaId]>),
+    Implies(FormulaId, FormulaId),
+    Next(FormulaId),
+    Finally(FormulaId),
+    Globally(FormulaId),
+    Until(FormulaId, FormulaId),
+    /// The dual of `Until`: the right operand holds up to and including the first state where the left one does,
+    /// or for ever.
+    Release(FormulaId, FormulaId),
+    /// `A` or `E`. Over a state formula it is read at the state.
+    Paths(Quantifier, Horizon, FormulaId),
+    /// A state formula holds in all (some) reachable states that are related to this one.
+    Related(Quantifier, Relation, FormulaId),
+    /// `<group>` over one of `Next`, `Finally`, `Globally` and `Until`, whose operands are state formulas.
+    Coalition(GroupId, FormulaId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Quantifier {
+    All,
+    Some,
+}
+
+/// Which paths a quantifier ranges over where the system can deadlock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Horizon {
+    /// CTL: a finite path that settles the formula counts. The body is one temporal operator over state formulas.
+    Finite,
+    /// LTL and CTL*: only infinite paths count.
+    Infinite,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    /// `K`: the agent's local state is the same.
+    Agent(AgentId),
+    /// `GK`: the local state of some member is the same.
+    Everyone(GroupId),
+    /// `DK`: the local states of all members are the same.
+    Distributed(GroupId),
+    /// `GCK`: a chain of one or more `Everyone` links leads there.
+    Common(GroupId),
+    /// `O`: the other state is not red for the agent.
+    Green(AgentId),
+    /// `AY` and `EY`: the other state is a predecessor.
+    Previous,
+    /// `AH` and `EP`: the other state is this one or an earlier one.
+    Earlier,
+}
+
+impl Quantifier {
+    pub fn dual(self) -> Quantifier {
+        match self {
+            Quantifier::All => Quantifier::Some,
+            Quantifier::Some => Quantifier::All,
+        }
+    }
+}
+
+impl Formula {
+    pub fn operands(&self) -> impl Iterator<Item = FormulaId> + '_ {
+        use Formula::*;
+        let (pair, list): ([Option<FormulaId>; 2], &[FormulaId]) = match *self {
+            Constant(_) | Proposition(_) | Red(_) => ([None, None], &[]),
+            And(ref list) | Or(ref list) => ([None, None], list),
+            Implies(a, b) | Until(a, b) | Release(a, b) => ([Some(a), Some(b)], &[]),
+            Not(a) | Next(a) | Finally(a) | Globally(a) => ([Some(a), None], &[]),
+            Paths(_, _, a) | Related(_, _, a) | Coalition(_, a) => ([Some(a), None], &[]),
+        };
+        pair.into_iter().flatten().chain(list.iter().copied())
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Formulas {
+    nodes: Vec<Entry>,
+    ids: HashTable<FormulaId>,
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    formula: Formula,
+    is_path: bool,
+    is_modal: bool,
+}
+
+impl Formulas {
+    pub fn add(&mut self, formula: Formula) -> FormulaId {
+        use Formula::*;
+        let hash = FxBuildHasher.hash_one(&formula);
+        if let Some(&known) = self.ids.find(hash, |&id| self[id] == formula) {
+            return known;
+        }
+        let (is_path, is_modal) = match formula {
+            Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) => (true, true),
+            Paths(..) | Related(..) | Coalition(..) => (false, true),
+            _ => (formula.operands().any(|f| self.is_path(f)), formula.operands().any(|f| self.is_modal(f))),
+        };
+        let id = FormulaId(self.nodes.len() as u32);
+        self.nodes.push(Entry { formula, is_path, is_modal });
+        self.ids.insert_unique(hash, id, |id| FxBuildHasher.hash_one(&self.nodes[id.index()].formula));
+        id
+    }
+
+    /// Whether the formula has a temporal operator that no quantifier inside it binds.
+    pub fn is_path(&self, id: FormulaId) -> bool {
+        self.nodes[id.index()].is_path
+    }
+
+    /// Whether the formula speaks of any state but the present one.
+    pub fn is_modal(&self, id: FormulaId) -> bool {
+        self.nodes[id.index()].is_modal
+    }
+
+    /// The nodes that occur in the given formulas, operands first.
+    pub fn subformulas(&self, roots: &[FormulaId]) -> Vec<FormulaId> {
+        let mut occurs = vec![false; roots.iter().map(|root| root.index() + 1).max().unwrap_or(0)];
+        roots.iter().for_each(|root| occurs[root.index()] = true);
+        for index in (0..occurs.len()).rev() {
+            if occurs[index] {
+                self.nodes[index].formula.operands().for_each(|operand| occurs[operand.index()] = true);
+            }
+        }
+        (0..occurs.len()).filter(|&index| occurs[index]).map(|index| FormulaId(index as u32)).collect()
+    }
+}
+
+impl Index<FormulaId> for Formulas {
+    type Output = Formula;
+
+    fn index(&self, id: FormulaId) -> &Formula {
+        &self.nodes[id.index()].formula
+    }
+}

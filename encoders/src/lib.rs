@@ -1,0 +1,7 @@
+//! The typed system and its logics, the Boolean circuit, and the encodings of episat.
+//!
+//! This crate is a part of the `episat` package and has no stable interface of its own. Use the `episat` library.
+#![doc(hidden)]
+
+pub mod formula;
+pub mod system;
