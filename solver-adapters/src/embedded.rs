@@ -1,0 +1,105 @@
+//! CaDiCaL, linked into the program. It keeps what it has learned from one call to the next.
+
+use cadical_sys::{CaDiCal, Status, Terminator};
+
+use crate::solver::invalid_literal;
+use crate::{Answer, Assignment, Fault, SatSolver, SolverError, Stop};
+
+const OPTIONS: [(&str, i32); 4] = [
+    // Most variables stand for actions that are not taken.
+    ("phase", 0),
+    // The lucky-phase search would try all-true assignments whatever the phase.
+    ("lucky", 0),
+    // `CADICAL_*` environment variables could turn these on, and every variable would then need declaring.
+    ("factor", 0),
+    ("factorcheck", 0),
+];
+
+pub struct Embedded {
+    cadical: CaDiCal,
+    conflict_limit: Option<i32>,
+    invalid_literal: Option<i32>,
+}
+
+impl Embedded {
+    pub(crate) const NAME: &str = "embedded";
+
+    pub fn new() -> Self {
+        let mut cadical = CaDiCal::new();
+        for (option, value) in OPTIONS {
+            cadical.set(option, value);
+        }
+        Self { cadical, conflict_limit: None, invalid_literal: None }
+    }
+
+    /// Makes the next `solve` give up after this many conflicts. A negative number means no limit.
+    pub fn limit_conflicts(&mut self, conflicts: i32) {
+        self.conflict_limit = Some(conflicts);
+    }
+
+    /// The solver's name and version, as in `CaDiCaL 3.0.1`.
+    pub fn version() -> String {
+        format!("CaDiCaL {}", CaDiCal::version().trim().trim_matches('"'))
+    }
+
+    fn checked_model(&mut self, assumptions: &[i32]) -> Result<Assignment, SolverError> {
+        let model = Assignment::from_fn(self.cadical.vars(), |variable| self.cadical.val(variable) > 0);
+        match assumptions.iter().find(|&&literal| !model.value(literal)) {
+            None => Ok(model),
+            Some(&literal) => Err(SolverError::Failed {
+                solver: Self::NAME.to_owned(),
+                fault: Fault::FalsifiedAssumption { literal },
+                stdout: String::new(),
+                stderr: String::new(),
+            }),
+        }
+    }
+}
+
+impl Default for Embedded {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl SatSolver for Embedded {
+    fn add_clause(&mut self, clause: &[i32]) {
+        self.invalid_literal = self.invalid_literal.or(invalid_literal(clause));
+        if self.invalid_literal.is_none() {
+            clause.iter().for_each(|&literal| self.cadical.add(literal));
+            self.cadical.add(0);
+        }
+    }
+
+    fn solve(&mut self, assumptions: &[i32], stop: &Stop) -> Result<Answer, SolverError> {
+        let conflict_limit = self.conflict_limit.take();
+        if let Some(literal) = self.invalid_literal.or(invalid_literal(assumptions)) {
+            return Err(SolverError::InvalidLiteral { solver: Self::NAME.to_owned(), literal });
+        }
+        if stop.is_stopped() {
+            return Ok(Answer::Unknown);
+        }
+        self.cadical.connect_terminator(StopTerminator(stop.clone()));
+        if let Some(conflicts) = conflict_limit {
+            self.cadical.limit("conflicts", conflicts);
+        }
+        assumptions.iter().for_each(|&literal| self.cadical.assume(literal));
+        match self.cadical.solve() {
+            Status::SATISFIABLE => self.checked_model(assumptions).map(Answer::Satisfiable),
+            Status::UNSATISFIABLE => Ok(Answer::Unsatisfiable),
+            Status::UNKNOWN => {
+                // Were they left in place, they could make the next call wrongly unsatisfiable.
+                self.cadical.reset_assumptions();
+                Ok(Answer::Unknown)
+            }
+        }
+    }
+}
+
+struct StopTerminator(Stop);
+
+impl Terminator for StopTerminator {
+    fn terminated(&mut self) -> bool {
+        self.0.is_stopped()
+    }
+}

@@ -1,0 +1,73 @@
+//! The ways in which finding or running a solver fails, with messages meant for the user.
+
+use std::io;
+use std::path::PathBuf;
+use std::process::ExitStatus;
+
+use crate::AnswerError;
+
+const TAIL_LINES: usize = 5;
+const EXCERPT_CHARACTERS: usize = 200;
+
+#[derive(Debug, thiserror::Error)]
+pub enum SolverError {
+    #[error("solver `{solver}` was not found; {advice}")]
+    NotFound { solver: String, advice: String },
+    #[error("solver `{}` is not an executable file", path.display())]
+    NotExecutable { path: PathBuf },
+    #[error("solver command `{command}` {problem}")]
+    BadCommand { command: String, problem: &'static str },
+    #[error("solver `{solver}`: cannot {action}: {cause}")]
+    Io { solver: String, action: String, cause: io::Error },
+    #[error("solver `{solver}` was given the invalid literal {literal}")]
+    InvalidLiteral { solver: String, literal: i32 },
+    /// The solver ran, but its answer cannot be used.
+    #[error("solver `{solver}` {fault}{}", tail(stdout, stderr))]
+    Failed { solver: String, fault: Fault, stdout: String, stderr: String },
+}
+
+/// What was wrong with a solver's run.
+#[derive(Debug, thiserror::Error)]
+pub enum Fault {
+    #[error("failed ({0})")]
+    Crashed(ExitStatus),
+    #[error("printed more than {} MiB", limit >> 20)]
+    Flooded { limit: usize },
+    #[error("gave no verdict")]
+    NoVerdict,
+    #[error("gave an unusable answer: {0}")]
+    BadAnswer(#[from] AnswerError),
+    #[error("answered {verdict} but exited with code {code}")]
+    ContradictoryExit { verdict: &'static str, code: i32 },
+    #[error("gave a wrong model: it falsifies clause {number}")]
+    FalsifiedClause { number: usize },
+    #[error("gave a wrong model: it falsifies the assumption {literal}")]
+    FalsifiedAssumption { literal: i32 },
+}
+
+impl SolverError {
+    /// What a failed solver printed: its standard output, or its standard error if that is all there is.
+    pub fn output(&self) -> Option<&str> {
+        match self {
+            SolverError::Failed { stdout, stderr, .. } => Some(if stdout.is_empty() { stderr } else { stdout }),
+            _ => None,
+        }
+    }
+}
+
+/// The last lines of standard error, or else of standard output, where PicoSAT explains its failures.
+fn tail(stdout: &str, stderr: &str) -> String {
+    let text = if stderr.trim().is_empty() { stdout } else { stderr };
+    let lines: Vec<_> = text.lines().rev().filter(|line| !line.trim().is_empty()).take(TAIL_LINES).collect();
+    lines.iter().rev().flat_map(|line| ["\n  | ".to_owned(), excerpt(line)]).collect()
+}
+
+/// The start of a line of solver output, made fit for a terminal.
+pub(crate) fn excerpt(line: &str) -> String {
+    let mut characters = line.chars().map(|character| if character.is_control() { ' ' } else { character });
+    let mut shown: String = characters.by_ref().take(EXCERPT_CHARACTERS).collect();
+    if characters.next().is_some() {
+        shown.push_str("...");
+    }
+    shown
+}

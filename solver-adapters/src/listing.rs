@@ -1,0 +1,55 @@
+//! Reports which of the known solvers are installed, and in which versions.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+
+use crate::error::excerpt;
+use crate::known::{KNOWN_SOLVERS, KnownSolver};
+use crate::process::{self, Ending};
+use crate::{Embedded, Stop};
+
+const PROBE_TIME_LIMIT: Duration = Duration::from_secs(3);
+const PROBE_OUTPUT_LIMIT: usize = 1 << 20;
+
+#[derive(Clone, Debug)]
+pub struct Listing {
+    pub name: String,
+    pub path: Option<PathBuf>,
+    pub found: bool,
+    pub version: Option<String>,
+    pub abilities: String,
+}
+
+/// The embedded solver, then every known external one, installed or not.
+pub fn list() -> Vec<Listing> {
+    let embedded = Listing {
+        name: Embedded::NAME.to_owned(),
+        path: None,
+        found: true,
+        version: Some(Embedded::version()),
+        abilities: "SAT, incremental".to_owned(),
+    };
+    [embedded].into_iter().chain(KNOWN_SOLVERS.iter().map(look_up)).collect()
+}
+
+fn look_up(known: &KnownSolver) -> Listing {
+    let path = which::which(known.name).ok();
+    Listing {
+        name: known.name.to_owned(),
+        found: path.is_some(),
+        version: path.as_deref().zip(known.version_option).and_then(|(path, option)| probe_version(path, option)),
+        path,
+        abilities: known.abilities.to_owned(),
+    }
+}
+
+fn probe_version(program: &Path, option: &str) -> Option<String> {
+    let stop = Stop::default().child(Some(PROBE_TIME_LIMIT));
+    let outcome = process::run(Command::new(program).arg(option), PROBE_OUTPUT_LIMIT, &stop).ok()?;
+    if !matches!(outcome.ending, Ending::Exited(status) if status.success()) {
+        return None;
+    }
+    // Some print the version alone, others at the end of a sentence.
+    outcome.stdout.lines().next()?.split_whitespace().next_back().map(excerpt)
+}

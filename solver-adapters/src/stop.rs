@@ -1,0 +1,43 @@
+//! Cooperative cancellation. Stops form a tree: one fires when it is cancelled, when its deadline passes, or when
+//! an ancestor fires.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// Tells running work to give up. Clones share their state, and the default fires only when cancelled.
+#[derive(Clone, Debug, Default)]
+pub struct Stop(Arc<Node>);
+
+#[derive(Debug, Default)]
+struct Node {
+    cancelled: AtomicBool,
+    /// The earliest deadline of this node and its ancestors, so that a poll reads the clock once at most.
+    deadline: Option<Instant>,
+    parent: Option<Stop>,
+}
+
+impl Stop {
+    /// A stop that fires with this one, when it is cancelled itself, or once `timeout` has passed.
+    pub fn child(&self, timeout: Option<Duration>) -> Stop {
+        // A deadline that the clock cannot represent is never reached.
+        let own_deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let deadline = own_deadline.into_iter().chain(self.0.deadline).min();
+        Stop(Arc::new(Node { cancelled: AtomicBool::new(false), deadline, parent: Some(self.clone()) }))
+    }
+
+    /// Fires this stop and its descendants, but not its parent.
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Ordering::Release);
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        let mut lineage = std::iter::successors(Some(self), |stop| stop.0.parent.as_ref());
+        lineage.any(|stop| stop.0.cancelled.load(Ordering::Acquire)) || self.timed_out()
+    }
+
+    /// Whether the deadline of this stop or of an ancestor has passed.
+    pub fn timed_out(&self) -> bool {
+        self.0.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}

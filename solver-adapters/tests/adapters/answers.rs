@@ -1,0 +1,77 @@
+//! Reading and writing the text of an answer.
+
+use episat_solver_adapters::{Answer, AnswerError, Assignment};
+
+fn model(output: &str, variables: u32) -> Assignment {
+    match Answer::parse(output, variables) {
+        Ok(Answer::Satisfiable(model)) => model,
+        other => panic!("{output:?} gave {other:?}"),
+    }
+}
+
+#[test]
+fn every_dialect_gives_the_same_model() {
+    for output in [
+        "c banner\ns SATISFIABLE\nv 1 -2\nv 3 0\nc 5 seconds\n",
+        "s SATISFIABLE\r\nv 3 1 1\t-2\r\nv 0\r\n",
+        "\u{feff}SAT\n1 -2 3 0\n",
+        "s SATISFIABLE\nv 1 -2 3 \n",
+        "sat\n1 -2 3",
+        "version 7\nsolving\nc parse errors: 0\nv 1 3 0\ns SATISFIABLE",
+    ] {
+        let model = model(output, 4);
+        assert_eq!([1, 2, 3, 4, -2, -4].map(|literal| model.value(literal)), [true, false, true, false, true, true]);
+        assert_eq!(model.highest_variable(), 3);
+        assert!(model.satisfies(&[2, 3]) && !model.satisfies(&[2, -3]) && !model.satisfies(&[]));
+    }
+}
+
+#[test]
+fn verdicts_without_a_model() {
+    for output in ["s UNSATISFIABLE", "UNSAT\r\n", "unsat\n", "UNSATISFIABLE\nUNSAT\n"] {
+        assert_eq!(Answer::parse(output, 3), Ok(Answer::Unsatisfiable), "{output}");
+    }
+    for output in ["", "c UNSATISFIABLE", "not UNSAT", "s UNSATISFIABLE?", "s UNKNOWN", "INDET", "timeout", "v 1 0"] {
+        assert_eq!(Answer::parse(output, 3), Ok(Answer::Unknown), "{output}");
+    }
+}
+
+#[test]
+fn malformed_answers_are_errors() {
+    let junk = |token: &str| AnswerError::Junk { line: 2, token: token.to_owned() };
+    for (output, error) in [
+        ("s SATISFIABLE\nv 1 0\ns UNSATISFIABLE", AnswerError::ContradictoryVerdicts),
+        ("s UNKNOWN\ns UNSATISFIABLE", AnswerError::ContradictoryVerdicts),
+        ("s SATISFIABLE", AnswerError::MissingValues),
+        ("s UNSATISFIABLE\nv 1 0", AnswerError::UnexpectedValues),
+        ("SAT\n2 1 2 -2 0", AnswerError::BothWays(2)),
+        ("SAT\n1 two 0", junk("two")),
+        ("SAT\n1 0 2", junk("2")),
+        ("s SATISFIABLE\nv 99999999999 0", junk("99999999999")),
+        ("s SATISFIABLE\nv -2147483648 0", junk("-2147483648")),
+        ("s SATISFIABLE\nv -4 0", AnswerError::UnknownVariable { variable: 4, variables: 3 }),
+        ("(error, bad)\ns UNSATISFIABLE", AnswerError::Reported("(error, bad)".to_owned())),
+    ] {
+        assert_eq!(Answer::parse(output, 3), Err(error), "{output}");
+    }
+}
+
+#[test]
+fn models_may_be_empty_or_sparse() {
+    assert_eq!(model("s SATISFIABLE", 0).highest_variable(), 0);
+    assert_eq!(model("SAT\n 0\n", 3).highest_variable(), 0);
+    let sparse = model("s SATISFIABLE\nv 2147483647 0", u32::MAX);
+    assert!(sparse.value(i32::MAX) && !sparse.value(1) && !sparse.value(0) && sparse.value(i32::MIN));
+}
+
+#[test]
+fn what_is_written_reads_back() {
+    let long: String =
+        (1..=25).map(|variable| format!("{} ", if variable % 3 == 0 { variable } else { -variable })).collect();
+    let models = [model("SAT\n0", 25), model(&format!("SAT\n{long}"), 25)];
+    for answer in models.map(Answer::Satisfiable).into_iter().chain([Answer::Unsatisfiable, Answer::Unknown]) {
+        let mut text = Vec::new();
+        answer.write(&mut text).unwrap();
+        assert_eq!(Answer::parse(str::from_utf8(&text).unwrap(), 25), Ok(answer));
+    }
+}

@@ -1,0 +1,51 @@
+//! The ways to name a solver, the advice when that fails, and the list of installed ones.
+
+use episat_solver_adapters::{Answer, Solver, Stop, list};
+
+#[test]
+fn a_path_may_hold_spaces_and_its_file_name_picks_the_convention() {
+    let directory = tempfile::Builder::new().prefix("my solvers {} ").tempdir().unwrap();
+    for (installed, file_name) in [("minisat", "minisat"), ("picosat", "new solver")] {
+        let path = directory.path().join(file_name);
+        std::os::unix::fs::symlink(which::which(installed).unwrap(), &path).unwrap();
+        let mut solver = Solver::find(path.to_str().unwrap()).unwrap().start();
+        assert!(matches!(solver.solve(&[1], &Stop::default()), Ok(Answer::Satisfiable(_))), "{file_name}");
+    }
+}
+
+#[test]
+fn an_unknown_program_on_the_path_is_accepted() {
+    assert_eq!(Solver::find("true").unwrap().name(), "true");
+}
+
+#[test]
+fn a_bad_choice_comes_with_advice() {
+    for (spec, advice) in [
+        ("", "give one of embedded, cadical"),
+        ("no-such-solver {}", "give one of"),
+        ("cadicl", "did you mean `cadical`?"),
+        ("Embeded", "did you mean `embedded`?"),
+        ("./no/such/cadical", "no such file"),
+        ("cadical -q", "needs `{}`"),
+        ("cadical '{}", "unclosed quote"),
+        ("{}", "needs a program"),
+        ("cadical < {}", "without a shell"),
+        (concat!(env!("CARGO_MANIFEST_DIR"), "/src"), "not an executable file"),
+    ] {
+        let message = Solver::find(spec).unwrap_err().to_string();
+        assert!(message.contains(advice), "{spec}: {message}");
+    }
+}
+
+#[test]
+fn the_list_has_every_known_solver() {
+    let listings = list();
+    println!("{listings:#?}");
+    let names: Vec<_> = listings.iter().map(|listing| listing.name.as_str()).collect();
+    assert_eq!(names, ["embedded", "cadical", "kissat", "picosat", "minisat", "cryptominisat5"]);
+    for listing in listings {
+        assert!(listing.found || listing.name == "kissat");
+        let has_version = listing.version.is_some_and(|version| version.contains(|c: char| c.is_ascii_digit()));
+        assert_eq!(has_version, listing.found && listing.name != "minisat");
+    }
+}

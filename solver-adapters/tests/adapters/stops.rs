@@ -1,0 +1,27 @@
+//! Cancellation and deadlines pass down a tree of stops, and never up.
+
+use std::time::Duration;
+
+use episat_solver_adapters::Stop;
+
+#[test]
+fn cancelling_reaches_only_clones_and_descendants() {
+    let root = Stop::default();
+    let child = root.child(None);
+    let grandchild = child.child(Some(Duration::MAX));
+    assert!(!grandchild.is_stopped());
+    child.clone().cancel();
+    assert!(child.is_stopped() && grandchild.is_stopped());
+    assert!(!root.is_stopped() && !grandchild.timed_out());
+}
+
+#[test]
+fn the_earliest_deadline_counts() {
+    let patient = Stop::default().child(Some(Duration::from_secs(86_400)));
+    let expired = patient.child(Some(Duration::ZERO));
+    for timeout in [None, Some(Duration::from_secs(86_400)), Some(Duration::MAX)] {
+        let child = expired.child(timeout);
+        assert!(child.is_stopped() && child.timed_out());
+    }
+    assert!(!patient.is_stopped());
+}
