@@ -3,5 +3,11 @@
 //! This crate is a part of the `episat` package and has no stable interface of its own. Use the `episat` library.
 #![doc(hidden)]
 
+pub mod bmc;
+pub mod circuit;
+pub mod dimacs;
 pub mod formula;
+pub mod goal;
+pub mod model;
+pub mod show;
 pub mod system;

@@ -108,7 +108,10 @@ pub enum Domain {
     /// At least one name, none twice.
     Enumeration(Arc<[String]>),
     /// Both ends included, `low <= high`, within [`MAX_VALUE`].
-    Integer { low: i64, high: i64 },
+    Integer {
+        low: i64,
+        high: i64,
+    },
 }
 
 /// Chains are flat, so only nesting makes a condition deep.

@@ -1,0 +1,183 @@
+//! Bounded model checking: "some initial state has a witness of the goal within this bound" as a circuit.
+
+mod choices;
+mod k_path;
+mod layout;
+mod linear;
+mod meski;
+mod path_sets;
+mod penczek_lomuscio;
+mod unrolling;
+
+use serde::{Deserialize, Serialize};
+
+pub use layout::{Layout, Origin};
+
+use crate::circuit::{Circuit, Clausifier, Lit};
+use crate::goal::Goal;
+use crate::model::Model;
+use crate::system::System;
+use k_path::KPath;
+use unrolling::{StateId, Unrolling};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Encoding {
+    /// Each subformula has its own paths.
+    #[default]
+    PathSets,
+    /// Definitions 12 and 13 of Penczek and Lomuscio (2003).
+    PenczekLomuscio,
+    /// Definition 5 of Męski, Penczek, Szreter, Woźna-Szcześniak and Zbrzezny (2014).
+    Meski,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    #[error("bounded model checking does not take past operators")]
+    Past,
+    #[error("the penczek-lomuscio encoding takes only formulas without the prefix LTL or CTL*")]
+    NotBranching,
+    #[error("the meski encoding takes only LTL formulas, and fairness conditions without modalities")]
+    NotLinear,
+    #[error("the encoding is too large")]
+    TooLarge,
+    #[error("the encoding was interrupted")]
+    Interrupted,
+}
+
+#[derive(Clone, Copy)]
+pub struct Limits<'a> {
+    /// The most nodes and edges that the circuit may have. Each takes about ten bytes.
+    pub size: usize,
+    pub is_interrupted: &'a dyn Fn() -> bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub encoding: Encoding,
+    /// Every state is known to have a successor, so a finite path needs no loop to count as an infinite one.
+    pub is_deadlock_free: bool,
+    /// Many bounds will be asked for, and gates should be kept from one to the next even if that takes more of them.
+    pub is_incremental: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bound {
+    pub steps: usize,
+    /// The most links of a common-knowledge chain. `None` asks only for the chain's last state, which is weaker
+    /// than any number of links and gives no witness. The papers' encodings take their links from `steps`.
+    pub links: Option<usize>,
+}
+
+impl Bound {
+    pub fn of(k: usize) -> Bound {
+        Bound { steps: k, links: Some(k.max(1)) }
+    }
+}
+
+pub struct Encoder<'a> {
+    context: Context<'a>,
+    slots: path_sets::Slots,
+}
+
+/// What all the encodings work on.
+struct Context<'a> {
+    unrolling: Unrolling<'a>,
+    goal: &'a Goal,
+    settings: Settings,
+    start: StateId,
+    starts_initially: Lit,
+    paths: Vec<KPath>,
+    paths_used: usize,
+}
+
+impl<'a> Encoder<'a> {
+    pub fn new(
+        system: &'a System,
+        model: &'a Model,
+        goal: &'a Goal,
+        settings: Settings,
+        limits: Limits<'a>,
+    ) -> Result<Self, Error> {
+        match settings.encoding {
+            _ if goal.has_past() => return Err(Error::Past),
+            Encoding::PenczekLomuscio if goal.has_linear_time() => return Err(Error::NotBranching),
+            Encoding::Meski if !meski::takes(goal) => return Err(Error::NotLinear),
+            _ => {}
+        }
+        let mut unrolling = Unrolling::new(system, model, limits);
+        let (start, starts_initially) = unrolling.initial_state();
+        let context = Context { unrolling, goal, settings, start, starts_initially, paths: Vec::new(), paths_used: 0 };
+        Ok(Encoder { context, slots: path_sets::Slots::new(goal) })
+    }
+
+    /// The first state is initial and has a witness within the bound.
+    pub fn encode(&mut self, bound: Bound) -> Result<Lit, Error> {
+        let context = &mut self.context;
+        let has_witness = match context.settings.encoding {
+            Encoding::PathSets => path_sets::encode(context, &mut self.slots, bound)?,
+            Encoding::PenczekLomuscio => penczek_lomuscio::encode(context, bound.steps)?,
+            Encoding::Meski => meski::encode(context, bound.steps)?,
+        };
+        Ok(context.unrolling.circuit.and(context.starts_initially, has_witness))
+    }
+
+    /// The number of symbolic paths in the last encoding.
+    pub fn path_count(&self) -> usize {
+        self.context.paths_used
+    }
+
+    /// The first state is initial.
+    pub fn starts_initially(&self) -> Lit {
+        self.context.starts_initially
+    }
+
+    /// The inputs that choose the first state.
+    pub fn start_inputs(&self) -> Vec<Lit> {
+        self.context.unrolling.inputs_of(self.context.start)
+    }
+
+    pub fn circuit(&self) -> &Circuit {
+        &self.context.unrolling.circuit
+    }
+
+    pub fn circuit_mut(&mut self) -> &mut Circuit {
+        &mut self.context.unrolling.circuit
+    }
+
+    pub fn layout(&self, clausifier: &Clausifier) -> Layout {
+        self.context.unrolling.layout(clausifier)
+    }
+}
+
+impl Context<'_> {
+    /// The papers' unfolding: `count` paths from free states, with `steps` steps each. It holds if the first `k` of
+    /// these are the model's. Where the model can deadlock, a path is held to its steps only as far as it is used.
+    fn unfold(&mut self, count: usize, k: usize, steps: usize) -> Result<Lit, Error> {
+        let mut unfolding = Vec::new();
+        for index in 0..count {
+            self.unrolling.check_limits()?;
+            if index == self.paths.len() {
+                let (first, is_valid) = self.unrolling.free_state();
+                self.paths.push(KPath::new(first, is_valid));
+            }
+            let path = &mut self.paths[index];
+            path.extend(&mut self.unrolling, steps)?;
+            unfolding.push(path.starts_well);
+            unfolding.extend(self.settings.is_deadlock_free.then_some(path.reaches[k]));
+        }
+        self.paths_used = count;
+        Ok(self.unrolling.circuit.all(unfolding))
+    }
+}
+
+/// A circuit that is unsatisfiable only if every state of the system has a successor.
+pub fn deadlock_query(system: &System, model: &Model, limits: Limits) -> Result<(Circuit, Lit), Error> {
+    if model.can_idle && !system.is_interleaved() {
+        return Ok((Circuit::default(), Lit::FALSE));
+    }
+    let mut unrolling = Unrolling::new(system, model, limits);
+    let can_block = unrolling.can_block()?;
+    Ok((unrolling.circuit, can_block))
+}

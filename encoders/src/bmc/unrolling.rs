@@ -1,0 +1,257 @@
+//! Symbolic states, and copies of the model's circuit that lead from one to the next.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::choices::Exclusions;
+use super::layout::{Layout, Origin};
+use super::{Error, Limits};
+use crate::circuit::{Circuit, Clausifier, Image, Lit, Word};
+use crate::formula::{Formula, FormulaId, Formulas, Relation};
+use crate::model::{Model, ValueSet};
+use crate::system::{AgentId, System, VariableId};
+
+/// A position in the layout's table of states.
+pub(super) type StateId = usize;
+
+pub(super) struct Step {
+    pub next: StateId,
+    /// The agents' choices make a joint action.
+    pub acts: Lit,
+    pub in_range: Lit,
+}
+
+pub(super) struct Unrolling<'a> {
+    pub system: &'a System,
+    pub model: &'a Model,
+    pub circuit: Circuit,
+    limits: Limits<'a>,
+    states: Vec<(Box<[Lit]>, Origin<Lit>)>,
+    image: Image,
+    exclusions: Exclusions,
+    /// The model's gates that the choice of moves needs, and those that need the choice.
+    before_choice: Vec<u32>,
+    after_choice: Vec<u32>,
+    preferences: Vec<Lit>,
+    cones: FxHashMap<Lit, Vec<u32>>,
+    propositional: FxHashMap<(FormulaId, StateId), Lit>,
+}
+
+impl<'a> Unrolling<'a> {
+    pub fn new(system: &'a System, model: &'a Model, limits: Limits<'a>) -> Self {
+        let permits = model.protocols.iter().flat_map(|protocol| &protocol.permits).map(|permit| permit.allowed);
+        let before_choice = model.circuit.cone(permits.chain(model.moves.can_be_silent.iter().copied()));
+        let mut is_early = vec![false; model.circuit.node_count()];
+        before_choice.iter().for_each(|&node| is_early[node as usize] = true);
+        let mut after_choice = model.circuit.cone(model.next.iter().copied().chain([model.in_range]));
+        after_choice.retain(|&node| !is_early[node as usize] && !model.circuit.is_input(node as usize));
+        Unrolling {
+            system,
+            model,
+            circuit: Circuit::default(),
+            limits,
+            states: Vec::new(),
+            image: Image::for_circuit(&model.circuit),
+            exclusions: Exclusions::new(system, model),
+            before_choice,
+            after_choice,
+            preferences: model.rules.iter().flat_map(|rule| &rule.effects).filter_map(|e| e.preferred).collect(),
+            cones: FxHashMap::default(),
+            propositional: FxHashMap::default(),
+        }
+    }
+
+    pub fn check_limits(&self) -> Result<(), Error> {
+        // A state is charged for its bookkeeping too, so that the limit also holds for a model with no variable.
+        if self.circuit.size() + self.states.len() * (self.model.coding.width() / 2 + 32) > self.limits.size {
+            Err(Error::TooLarge)
+        } else if (self.limits.is_interrupted)() {
+            Err(Error::Interrupted)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn add_state(&mut self, bits: Vec<Lit>, origin: Origin<Lit>) -> StateId {
+        self.states.push((bits.into(), origin));
+        self.states.len() - 1
+    }
+
+    /// A new state that can be any initial one, and the condition that it is.
+    pub fn initial_state(&mut self) -> (StateId, Lit) {
+        let model = self.model;
+        let (state, is_valid) = self.state_within(|variable| model.initial_values[variable].clone());
+        let is_initial = self.is_initial(state);
+        (state, self.circuit.and(is_valid, is_initial))
+    }
+
+    pub fn is_initial(&mut self, state: StateId) -> Lit {
+        self.at(self.model.initial, state)
+    }
+
+    /// A new state that can be any one at all, and the condition that its numbers are in range.
+    pub fn free_state(&mut self) -> (StateId, Lit) {
+        let system = self.system;
+        self.state_within(|variable| ValueSet::of(&system.variables[variable].domain))
+    }
+
+    fn state_within(&mut self, possible: impl Fn(VariableId) -> ValueSet) -> (StateId, Lit) {
+        let (coding, circuit) = (&self.model.coding, &mut self.circuit);
+        let mut bits = vec![Lit::FALSE; coding.width()];
+        let (mut base, mut digits, mut in_range) = (Vec::new(), Vec::new(), Vec::new());
+        for (id, variable) in self.system.variables.iter().enumerate() {
+            let (low, values, bits) = (variable.domain.low(), possible(id), &mut bits[coding.bits(id)]);
+            let first = values.values().next().unwrap_or(low);
+            if coding.is_one_hot(id) {
+                let mut is_other = Lit::FALSE;
+                for value in values.values().skip(1) {
+                    let input = circuit.guarded_input(!is_other);
+                    is_other = circuit.or(is_other, input);
+                    bits[(value - low) as usize] = input;
+                    digits.push((id, input, value - first));
+                }
+                bits[(first - low) as usize] = !is_other;
+                base.push(first);
+            } else if values.size() <= 1 {
+                bits.iter_mut().zip(0..).for_each(|(bit, place)| *bit = Lit::constant((first - low) >> place & 1 == 1));
+                base.push(first);
+            } else {
+                for (bit, place) in bits.iter_mut().zip(0..) {
+                    *bit = circuit.input();
+                    digits.push((id, *bit, 1 << place));
+                }
+                let number = Word::new(bits, 0, (1 << bits.len()) - 1);
+                in_range.push(circuit.less(&number, &Word::constant(variable.domain.size().into())));
+                base.push(low);
+            }
+        }
+        let is_valid = circuit.all(in_range);
+        (self.add_state(bits, Origin::Free { base, digits }), is_valid)
+    }
+
+    /// The inputs that a state from [`initial_state`](Self::initial_state) is made of.
+    pub fn inputs_of(&self, state: StateId) -> Vec<Lit> {
+        match &self.states[state].1 {
+            Origin::Free { digits, .. } => digits.iter().map(|digit| digit.1).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn step(&mut self, from: StateId) -> Result<Step, Error> {
+        self.check_limits()?;
+        let (model, image, circuit) = (self.model, &mut self.image, &mut self.circuit);
+        model.state.iter().zip(&self.states[from].0).for_each(|(bit, &value)| image.set(bit.node(), value));
+        image.copy(&model.circuit, &self.before_choice, circuit);
+        let choices = self.exclusions.choose(model, image, circuit);
+        let effects: Vec<(u32, Lit)> = (0..self.preferences.len() as u32).map(|id| (id, circuit.input())).collect();
+        self.preferences.iter().zip(&effects).for_each(|(input, effect)| image.set(input.node(), effect.1));
+        image.copy(&model.circuit, &self.after_choice, circuit);
+        let in_range = image.get(model.in_range);
+        let bits = model.next.iter().map(|&bit| image.get(bit)).collect();
+        let next = self.add_state(bits, Origin::Step { from, moves: choices.inputs, effects });
+        Ok(Step { next, acts: choices.are_legal, in_range })
+    }
+
+    /// Satisfiable if some state, reachable or not, allows no joint action or one that can leave a range.
+    pub fn can_block(&mut self) -> Result<Lit, Error> {
+        let (state, is_valid) = self.free_state();
+        let step = self.step(state)?;
+        let (model, image, circuit) = (self.model, &self.image, &mut self.circuit);
+        let can_act = if self.system.is_interleaved() {
+            let allowed = |&(agent, action): &(usize, usize)| image.get(model.protocols[agent].permit(action).allowed);
+            let enabled: Vec<Lit> = model.moves.members.iter().map(|m| circuit.all(m.iter().map(allowed))).collect();
+            circuit.any(enabled)
+        } else {
+            let agents = model.protocols.iter().zip(&model.moves.can_be_silent);
+            let options = agents.map(|(protocol, &silent)| protocol.permits.iter().map(|p| p.allowed).chain([silent]));
+            let each: Vec<Lit> = options.map(|options| circuit.any(options.map(|lit| image.get(lit)))).collect();
+            circuit.all(each)
+        };
+        let overflows = circuit.and(step.acts, !step.in_range);
+        let blocks = circuit.or(!can_act, overflows);
+        Ok(circuit.and(is_valid, blocks))
+    }
+
+    /// `then` if the input is true, else `otherwise`.
+    pub fn select(&mut self, input: Lit, then: StateId, otherwise: StateId) -> StateId {
+        let pairs = self.states[then].0.iter().zip(&self.states[otherwise].0);
+        let bits = pairs.map(|(&then, &otherwise)| self.circuit.ite(input, then, otherwise)).collect();
+        self.add_state(bits, Origin::Select { condition: Some(input), then, otherwise })
+    }
+
+    /// A condition on the model's state bits, at one of our states.
+    fn at(&mut self, condition: Lit, state: StateId) -> Lit {
+        let (source, bits) = (&self.model.circuit, &self.states[state].0);
+        if source.is_input(condition.node()) {
+            return bits[condition.node() - 1].negated_if(condition.is_negated());
+        }
+        let cone = self.cones.entry(condition).or_insert_with(|| source.small_cone(condition));
+        cone.iter().map(|&node| node as usize).take_while(|&node| node <= bits.len()).for_each(|node| {
+            self.image.set(node, bits[node - 1]);
+        });
+        self.image.copy(source, cone, &mut self.circuit);
+        self.image.get(condition)
+    }
+
+    /// A formula without modalities, at a state.
+    pub fn holds(&mut self, formulas: &Formulas, id: FormulaId, state: StateId) -> Lit {
+        if let Some(&known) = self.propositional.get(&(id, state)) {
+            return known;
+        }
+        let holds = self.evaluate(formulas, id, state);
+        self.propositional.insert((id, state), holds);
+        holds
+    }
+
+    fn evaluate(&mut self, formulas: &Formulas, id: FormulaId, state: StateId) -> Lit {
+        match formulas[id] {
+            Formula::Constant(value) => Lit::constant(value),
+            Formula::Proposition(proposition) => self.at(self.model.propositions[proposition], state),
+            Formula::Red(agent) => self.at(self.model.red[agent], state),
+            Formula::Not(body) => !self.evaluate(formulas, body, state),
+            ref junction => {
+                let operands = junction.operands().map(|operand| self.evaluate(formulas, operand, state));
+                let operands: SmallVec<[Lit; 4]> = operands.collect();
+                if matches!(junction, Formula::And(_)) {
+                    self.circuit.all(operands)
+                } else {
+                    self.circuit.any(operands)
+                }
+            }
+        }
+    }
+
+    pub fn same_state(&mut self, a: StateId, b: StateId) -> Lit {
+        self.model.coding.same(&mut self.circuit, &self.states[a].0, &self.states[b].0, 0..self.system.variables.len())
+    }
+
+    fn look_alike(&mut self, agents: &[AgentId], a: StateId, b: StateId) -> Lit {
+        let seen = self.system.pooled_state(agents).into_iter();
+        self.model.coding.same(&mut self.circuit, &self.states[a].0, &self.states[b].0, seen)
+    }
+
+    /// Whether one link of the relation leads from one state to the other.
+    pub fn linked(&mut self, relation: Relation, from: StateId, to: StateId) -> Result<Lit, Error> {
+        self.check_limits()?;
+        let groups = &self.system.groups;
+        Ok(match relation {
+            Relation::Agent(agent) => self.look_alike(&[agent], from, to),
+            Relation::Distributed(group) => self.look_alike(&groups[group].members, from, to),
+            Relation::Everyone(group) | Relation::Common(group) => {
+                let each: Vec<Lit> = groups[group].members.iter().map(|&a| self.look_alike(&[a], from, to)).collect();
+                self.circuit.any(each)
+            }
+            Relation::Green(agent) => !self.at(self.model.red[agent], to),
+            Relation::Previous | Relation::Earlier => return Err(Error::Past),
+        })
+    }
+
+    pub fn layout(&self, clausifier: &Clausifier) -> Layout {
+        let effects = self.model.rules.iter().flat_map(|rule| rule.effects.iter().map(|effect| (rule.agent, effect)));
+        Layout {
+            moves: self.model.moves.members.iter().map(|members| members.to_vec()).collect(),
+            effects: effects.filter(|e| e.1.preferred.is_some()).map(|(agent, e)| (agent, e.lines.to_vec())).collect(),
+            states: self.states.iter().map(|state| state.1.translate(|lit| clausifier.input_variable(lit))).collect(),
+        }
+    }
+}

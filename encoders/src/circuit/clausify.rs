@@ -1,0 +1,258 @@
+//! From a circuit to clauses, by polarity (Plaisted and Greenbaum 1986).
+//!
+//! A gate gets only the direction of its definition that is used, and a gate that is used once is multiplied into
+//! its user's clauses instead of getting a variable. So a satisfying assignment says nothing reliable about gates.
+//! It does give inputs under which the circuit's root is true: see [`Clausifier::input_variable`].
+
+use super::{Circuit, Gate, Lit};
+
+/// Limits on multiplying a conjunction into a clause, which repeats the clause's other literals.
+const LONGEST_REPEATED: usize = 5;
+const WIDEST_REPEATING: usize = 4;
+const DEEPEST: usize = 32;
+const PRUNING_ROUNDS: usize = 3;
+
+pub trait ClauseSink {
+    fn clause(&mut self, literals: &[i32]);
+}
+
+impl<F: FnMut(&[i32])> ClauseSink for F {
+    fn clause(&mut self, literals: &[i32]) {
+        self(literals);
+    }
+}
+
+/// Remembers what it has written, so that a growing circuit can be fed to one incremental solver.
+#[derive(Clone, Debug, Default)]
+pub struct Clausifier {
+    /// By node: the constant or earlier literal that pruning found it to equal, or else itself.
+    equals: Vec<Lit>,
+    /// By node: its variable, or 0.
+    variables: Vec<i32>,
+    /// By literal: how many users need it to be true.
+    uses: Vec<u8>,
+    /// By literal: whether its variable's truth implies it, or will once `undefined` is worked off.
+    defined: Vec<bool>,
+    undefined: Vec<Lit>,
+    clause: Vec<i32>,
+    pending: Vec<Lit>,
+    variable_count: i32,
+    clause_count: u64,
+}
+
+impl Clausifier {
+    /// Prepares to [`assert`](Self::assert) this root and nothing else.
+    ///
+    /// An input whose truth can only harm the root is made false, and with it goes its guard. That leaves the
+    /// actions that can contribute to the goal: a cone of influence, step by step and value by value.
+    pub fn for_root(circuit: &Circuit, root: Lit) -> Clausifier {
+        let mut this = Clausifier::default();
+        this.count_uses(circuit, root);
+        for _ in 0..PRUNING_ROUNDS {
+            if !this.prune(circuit) {
+                break;
+            }
+            this.uses.fill(0);
+            this.count_uses(circuit, root);
+        }
+        this
+    }
+
+    /// Writes clauses that force the root of [`for_root`](Self::for_root).
+    pub fn assert(&mut self, circuit: &Circuit, root: Lit, sink: &mut impl ClauseSink) {
+        let root = self.resolve(root);
+        if root.is_constant() {
+            // Some readers refuse a file with no clause, and some an empty clause.
+            let literal = self.name(root);
+            self.emit(&[literal], sink);
+        } else {
+            self.disjunction(circuit, &[root], 0, sink);
+        }
+        self.define_all(circuit, sink);
+    }
+
+    /// A solver literal whose truth forces `lit`, after the clauses written here.
+    pub fn literal(&mut self, circuit: &Circuit, lit: Lit, sink: &mut impl ClauseSink) -> i32 {
+        self.count_uses(circuit, lit);
+        let literal = self.name(lit);
+        self.define_all(circuit, sink);
+        literal
+    }
+
+    /// The variable that gives an input's value. An input that has none is false.
+    pub fn input_variable(&self, input: Lit) -> Option<i32> {
+        (!input.is_constant() && self.defined.get(input.index()) == Some(&true)).then(|| self.variables[input.node()])
+    }
+
+    pub fn variable_count(&self) -> u32 {
+        self.variable_count as u32
+    }
+
+    pub fn clause_count(&self) -> u64 {
+        self.clause_count
+    }
+
+    fn resolve(&self, lit: Lit) -> Lit {
+        self.equals[lit.node()].negated_if(lit.is_negated())
+    }
+
+    fn count_uses(&mut self, circuit: &Circuit, root: Lit) {
+        let nodes = circuit.node_count();
+        self.equals.extend((self.equals.len()..nodes).map(Lit::of_node));
+        self.variables.resize(nodes, 0);
+        self.uses.resize(2 * nodes, 0);
+        self.defined.resize(2 * nodes, false);
+        self.pending.push(root);
+        while let Some(lit) = self.pending.pop() {
+            let lit = self.resolve(lit);
+            let uses = &mut self.uses[lit.index()];
+            *uses = uses.saturating_add(1);
+            if *uses > 1 {
+                continue;
+            }
+            let signed = |operand: Lit| operand.negated_if(lit.is_negated());
+            match circuit.gate(lit.node()) {
+                Gate::Input { guard } if !lit.is_negated() => self.pending.push(guard),
+                Gate::False | Gate::Input { .. } => {}
+                Gate::And(operands) => self.pending.extend(operands.iter().copied().map(signed)),
+                Gate::Xor(a, b) => self.pending.extend([a, !a, b, !b]),
+                Gate::Ite(condition, a, b) => self.pending.extend([condition, !condition, signed(a), signed(b)]),
+            }
+        }
+    }
+
+    /// Makes the inputs false that nothing needs to be true, and folds the constants. Tells if there was one.
+    fn prune(&mut self, circuit: &Circuit) -> bool {
+        let mut pruned = false;
+        for node in 1..circuit.node_count() {
+            let lit = Lit::of_node(node);
+            if self.equals[node] != lit {
+                self.equals[node] = self.resolve(self.equals[node]);
+            } else if circuit.is_input(node) && self.uses[lit.index()] == 0 && self.uses[(!lit).index()] > 0 {
+                self.equals[node] = Lit::FALSE;
+                pruned = true;
+            } else if pruned && self.uses[lit.index()] | self.uses[(!lit).index()] != 0 {
+                self.equals[node] = self.folded(circuit.gate(node)).unwrap_or(lit);
+            }
+        }
+        pruned
+    }
+
+    fn folded(&self, gate: Gate) -> Option<Lit> {
+        match gate {
+            Gate::False => None,
+            Gate::Input { guard } => (self.resolve(guard) == Lit::FALSE).then_some(Lit::FALSE),
+            Gate::And(operands) => {
+                let (mut last, mut open) = (Lit::TRUE, 0);
+                for &operand in operands {
+                    match self.resolve(operand) {
+                        Lit::FALSE => return Some(Lit::FALSE),
+                        Lit::TRUE => {}
+                        operand => (last, open) = (operand, open + 1),
+                    }
+                }
+                (open < 2).then_some(last)
+            }
+            Gate::Xor(a, b) => {
+                let (a, b) = (self.resolve(a), self.resolve(b));
+                a.min(b).is_constant().then(|| a.max(b).negated_if(a.min(b) == Lit::TRUE))
+            }
+            Gate::Ite(condition, then, otherwise) => match self.resolve(condition) {
+                Lit::TRUE => Some(self.resolve(then)),
+                Lit::FALSE => Some(self.resolve(otherwise)),
+                _ => (self.resolve(then) == self.resolve(otherwise)).then(|| self.resolve(then)),
+            },
+        }
+    }
+
+    /// The solver's literal for `lit`, whose definition is queued if it is new.
+    fn name(&mut self, lit: Lit) -> i32 {
+        if self.variables[lit.node()] == 0 {
+            self.variable_count += 1;
+            self.variables[lit.node()] = self.variable_count;
+        }
+        if !std::mem::replace(&mut self.defined[lit.index()], true) {
+            self.undefined.push(lit);
+        }
+        if lit.is_negated() { -self.variables[lit.node()] } else { self.variables[lit.node()] }
+    }
+
+    fn define_all(&mut self, circuit: &Circuit, sink: &mut impl ClauseSink) {
+        while let Some(lit) = self.undefined.pop() {
+            let literal = self.name(lit);
+            self.clause.push(-literal);
+            self.expand(circuit, lit, 0, sink);
+            self.clause.clear();
+        }
+    }
+
+    /// Writes `clause or lit` in terms of what `lit` reads.
+    fn expand(&mut self, circuit: &Circuit, lit: Lit, depth: usize, sink: &mut impl ClauseSink) {
+        let signed = |operand: Lit| operand.negated_if(lit.is_negated());
+        match circuit.gate(lit.node()) {
+            Gate::False | Gate::Input { .. } if lit.is_negated() => {}
+            Gate::False => self.disjunction(circuit, &[], depth, sink),
+            Gate::Input { guard } => self.disjunction(circuit, &[guard], depth, sink),
+            Gate::And(operands) if lit.is_negated() => {
+                self.pending.extend(operands.iter().map(|&operand| !operand));
+                self.disjunction(circuit, &[], depth, sink);
+            }
+            Gate::And(operands) => operands.iter().for_each(|&lit| self.disjunction(circuit, &[lit], depth, sink)),
+            Gate::Xor(a, b) => {
+                self.disjunction(circuit, &[a, signed(b)], depth, sink);
+                self.disjunction(circuit, &[!a, !signed(b)], depth, sink);
+            }
+            Gate::Ite(condition, then, otherwise) => {
+                self.disjunction(circuit, &[!condition, signed(then)], depth, sink);
+                self.disjunction(circuit, &[condition, signed(otherwise)], depth, sink);
+            }
+        }
+    }
+
+    /// Writes `clause or disjuncts or pending`, and leaves `clause` as it was.
+    fn disjunction(&mut self, circuit: &Circuit, disjuncts: &[Lit], depth: usize, sink: &mut impl ClauseSink) {
+        if disjuncts.iter().any(|&lit| self.resolve(lit) == Lit::TRUE) {
+            return;
+        }
+        self.pending.extend(disjuncts);
+        let outer_length = self.clause.len();
+        let mut multiplied = None;
+        while let Some(lit) = self.pending.pop() {
+            let lit = self.resolve(lit);
+            let is_private = self.uses[lit.index()] == 1 && !self.defined[lit.index()];
+            match circuit.gate(lit.node()) {
+                Gate::False if lit == Lit::FALSE => {}
+                Gate::And(operands) if is_private && lit.is_negated() => {
+                    self.pending.extend(operands.iter().map(|&operand| !operand));
+                }
+                Gate::And(_) | Gate::Xor(..) | Gate::Ite(..) if is_private && multiplied.is_none() => {
+                    multiplied = Some(lit);
+                }
+                _ => self.push_literal(lit),
+            }
+        }
+        let is_cheap = |lit: Lit| match self.clause.len() {
+            0..=2 => true,
+            length => length <= LONGEST_REPEATED && circuit.operands(lit.node()).len() <= WIDEST_REPEATING,
+        };
+        match multiplied {
+            Some(lit) if depth < DEEPEST && is_cheap(lit) => self.expand(circuit, lit, depth + 1, sink),
+            _ => {
+                multiplied.into_iter().for_each(|lit| self.push_literal(lit));
+                self.clause_count += 1;
+                sink.clause(&self.clause);
+            }
+        }
+        self.clause.truncate(outer_length);
+    }
+
+    fn push_literal(&mut self, lit: Lit) {
+        let literal = self.name(lit);
+        self.clause.push(literal);
+    }
+
+    fn emit(&mut self, clause: &[i32], sink: &mut impl ClauseSink) {
+        self.clause_count += 1;
+        sink.clause(clause);
+    }
+}

@@ -1,0 +1,89 @@
+//! Copying a part of a circuit with other literals in place of its inputs.
+
+use rustc_hash::FxHashSet;
+
+use super::{Circuit, Gate, Lit};
+
+/// For each node of one circuit, the literal that stands for it in another.
+#[derive(Clone, Debug)]
+pub struct Image(Vec<Lit>);
+
+impl Image {
+    pub fn for_circuit(source: &Circuit) -> Image {
+        Image(vec![Lit::FALSE; source.node_count()])
+    }
+
+    pub fn get(&self, lit: Lit) -> Lit {
+        self.0[lit.node()].negated_if(lit.is_negated())
+    }
+
+    pub fn set(&mut self, node: usize, image: Lit) {
+        self.0[node] = image;
+    }
+
+    /// Makes the given gates of `source` again in `target`, in order. Inputs keep the image that they have.
+    pub fn copy(&mut self, source: &Circuit, nodes: &[u32], target: &mut Circuit) {
+        for &node in nodes {
+            self.0[node as usize] = match source.gate(node as usize) {
+                Gate::False | Gate::Input { .. } => continue,
+                Gate::And(&[a, b]) => target.and(self.get(a), self.get(b)),
+                Gate::And(operands) => target.all(operands.iter().map(|&operand| self.get(operand))),
+                Gate::Xor(a, b) => target.xor(self.get(a), self.get(b)),
+                Gate::Ite(a, b, c) => target.ite(self.get(a), self.get(b), self.get(c)),
+            };
+        }
+    }
+}
+
+impl Circuit {
+    /// The nodes that the roots depend on, in order. It takes time by the size of the whole circuit.
+    pub fn cone(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<u32> {
+        let mut needed = vec![false; self.node_count()];
+        roots.into_iter().for_each(|root| needed[root.node()] = true);
+        for node in (1..needed.len()).rev() {
+            if needed[node] {
+                self.operands(node).iter().for_each(|operand| needed[operand.node()] = true);
+            }
+        }
+        (1..needed.len() as u32).filter(|&node| needed[node as usize]).collect()
+    }
+
+    /// The same for one root, in time by the size of its cone.
+    pub fn small_cone(&self, root: Lit) -> Vec<u32> {
+        let mut seen = FxHashSet::default();
+        let mut cone = Vec::new();
+        let mut pending = vec![root];
+        while let Some(lit) = pending.pop() {
+            if !lit.is_constant() && seen.insert(lit.node()) {
+                cone.push(lit.node() as u32);
+                pending.extend(self.operands(lit.node()));
+            }
+        }
+        cone.sort_unstable();
+        cone
+    }
+
+    /// The root as a function of the inputs that are kept, built in this same circuit.
+    ///
+    /// Any other input is false, or, if it is `chosen`, true wherever its guard lets it be. So the result implies
+    /// that the other inputs have values which satisfy the root.
+    pub fn cofactor(&mut self, root: Lit, kept: impl Fn(Lit) -> bool, chosen: impl Fn(Lit) -> bool) -> Lit {
+        let mut image = Image::for_circuit(self);
+        let mut operands = Vec::new();
+        for node in self.cone([root]) {
+            let lit = Lit::of_node(node as usize);
+            operands.clear();
+            operands.extend(self.operands(lit.node()).iter().map(|&operand| image.get(operand)));
+            let result = match self.gate(lit.node()) {
+                Gate::Input { .. } if kept(lit) => lit,
+                Gate::Input { .. } if chosen(lit) => operands[0],
+                Gate::Input { .. } | Gate::False => Lit::FALSE,
+                Gate::And(_) => self.all(operands.iter().copied()),
+                Gate::Xor(..) => self.xor(operands[0], operands[1]),
+                Gate::Ite(..) => self.ite(operands[0], operands[1], operands[2]),
+            };
+            image.set(lit.node(), result);
+        }
+        image.get(root)
+    }
+}

@@ -1,0 +1,84 @@
+//! A circuit's root as a DIMACS file, written as the clauses are made.
+//!
+//! The form is one that every solver reads alike: comments only before the header, an exact header, and one clause
+//! on each line.
+
+use std::io::{self, Write};
+
+use xxhash_rust::xxh3::Xxh3Default;
+
+use crate::circuit::{Circuit, ClauseSink, Clausifier, Lit};
+
+const BUFFER: usize = 1 << 16;
+
+/// A hash of the clauses alone, so comments and line ends do not count.
+#[derive(Default)]
+pub struct Fingerprint {
+    hasher: Xxh3Default,
+    bytes: Vec<u8>,
+}
+
+impl ClauseSink for Fingerprint {
+    fn clause(&mut self, literals: &[i32]) {
+        self.bytes.extend(literals.iter().chain(&[0]).flat_map(|literal| literal.to_le_bytes()));
+        if self.bytes.len() >= BUFFER {
+            self.hasher.update(&self.bytes);
+            self.bytes.clear();
+        }
+    }
+}
+
+impl Fingerprint {
+    /// XXH3-64 of all literals and closing zeros as little-endian 32-bit integers, in hexadecimal.
+    pub fn finish(mut self) -> String {
+        self.hasher.update(&self.bytes);
+        format!("{:016x}", self.hasher.digest())
+    }
+}
+
+/// Clauses that have been counted, as the header needs, but are not kept. They are made again on demand.
+pub struct Cnf<'a> {
+    circuit: &'a Circuit,
+    root: Lit,
+    unused: Clausifier,
+    /// Has the counts, and the variables of the inputs.
+    pub clausifier: Clausifier,
+    pub fingerprint: String,
+}
+
+impl<'a> Cnf<'a> {
+    pub fn new(circuit: &'a Circuit, root: Lit) -> Cnf<'a> {
+        let unused = Clausifier::for_root(circuit, root);
+        let (mut clausifier, mut fingerprint) = (unused.clone(), Fingerprint::default());
+        clausifier.assert(circuit, root, &mut fingerprint);
+        Cnf { circuit, root, unused, clausifier, fingerprint: fingerprint.finish() }
+    }
+
+    pub fn each_clause(&self, sink: &mut impl ClauseSink) {
+        self.unused.clone().assert(self.circuit, self.root, sink);
+    }
+
+    pub fn write(&self, comments: &[String], out: &mut dyn Write) -> io::Result<()> {
+        for comment in comments {
+            // Solvers take some comments for options or data, so each opens with a fixed word and stays on its line.
+            let text: String = comment.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
+            writeln!(out, "c episat {text}")?;
+        }
+        writeln!(out, "p cnf {} {}", self.clausifier.variable_count(), self.clausifier.clause_count())?;
+        let (mut text, mut digits, mut outcome) = (Vec::with_capacity(2 * BUFFER), itoa::Buffer::new(), Ok(()));
+        self.each_clause(&mut |literals: &[i32]| {
+            for &literal in literals {
+                text.extend_from_slice(digits.format(literal).as_bytes());
+                text.push(b' ');
+            }
+            text.extend_from_slice(b"0\n");
+            if text.len() >= BUFFER {
+                if outcome.is_ok() {
+                    outcome = out.write_all(&text);
+                }
+                text.clear();
+            }
+        });
+        outcome.and_then(|()| out.write_all(&text))
+    }
+}

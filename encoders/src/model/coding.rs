@@ -1,0 +1,113 @@
+//! How a state is laid out in bits.
+//!
+//! An enumeration of three or more values has a bit for each value (one-hot): a value that cannot have been reached
+//! yet is then the constant false, and a test needs the bit in one polarity only. So has a small integer that is only
+//! compared with constants and set to them. Everything else is a binary number, counted from the lowest value.
+
+use std::ops::Range;
+
+use super::facts::variable_test;
+use crate::circuit::{Circuit, Lit};
+use crate::system::{Condition, Domain, System, Term, Value, VariableId};
+
+const LARGEST_ONE_HOT_INTEGER: u64 = 32;
+
+#[derive(Clone, Debug)]
+pub struct Coding {
+    starts: Vec<usize>,
+    one_hot: Vec<bool>,
+}
+
+impl Coding {
+    pub(super) fn new(system: &System) -> Coding {
+        let may_be_one_hot = |domain: &Domain| match domain {
+            Domain::Integer { .. } => (3..=LARGEST_ONE_HOT_INTEGER).contains(&domain.size()),
+            _ => domain.size() >= 3,
+        };
+        let mut one_hot: Vec<bool> = system.variables.iter().map(|v| may_be_one_hot(&v.domain)).collect();
+        if system.variables.iter().any(|variable| matches!(variable.domain, Domain::Integer { .. })) {
+            each_variable_in_arithmetic(system, &mut |variable| one_hot[variable] = false);
+        }
+        let mut starts = vec![0];
+        for (id, variable) in system.variables.iter().enumerate() {
+            let width = if one_hot[id] { variable.domain.size() as usize } else { variable.domain.bits() };
+            starts.push(starts[id] + width);
+        }
+        Coding { starts, one_hot }
+    }
+
+    pub fn width(&self) -> usize {
+        self.starts[self.one_hot.len()]
+    }
+
+    pub fn bits(&self, variable: VariableId) -> Range<usize> {
+        self.starts[variable]..self.starts[variable + 1]
+    }
+
+    pub fn is_one_hot(&self, variable: VariableId) -> bool {
+        self.one_hot[variable]
+    }
+
+    /// Whether two states agree on the variables.
+    pub fn same(&self, circuit: &mut Circuit, a: &[Lit], b: &[Lit], variables: impl Iterator<Item = usize>) -> Lit {
+        let mut agreements = Vec::new();
+        for variable in variables {
+            let (a, b) = (&a[self.bits(variable)], &b[self.bits(variable)]);
+            if a == b {
+                continue;
+            }
+            if self.one_hot[variable] {
+                // "Both have some value" needs no bit in the negative, unlike "each bit is equal".
+                let both: Vec<Lit> = a.iter().zip(b).map(|(&a, &b)| circuit.and(a, b)).collect();
+                agreements.push(circuit.any(both));
+            } else {
+                agreements.extend(a.iter().zip(b).map(|(&a, &b)| !circuit.xor(a, b)));
+            }
+        }
+        circuit.all(agreements)
+    }
+}
+
+fn each_variable_in_arithmetic(system: &System, visit: &mut dyn FnMut(VariableId)) {
+    in_condition(system, &system.initial, visit);
+    system.propositions.iter().for_each(|proposition| in_condition(system, &proposition.condition, visit));
+    for agent in &system.agents {
+        in_condition(system, &agent.red, visit);
+        agent.protocol.iter().for_each(|line| in_condition(system, &line.condition, visit));
+        for line in &agent.evolution {
+            in_condition(system, &line.condition, visit);
+            for assignment in &line.assignments {
+                match &assignment.value {
+                    Value::Truth(condition) => in_condition(system, condition, visit),
+                    Value::Number(term) => {
+                        visit(assignment.variable);
+                        in_term(term, visit);
+                    }
+                    Value::Constant(_) | Value::NameOf(_) => {}
+                }
+            }
+        }
+    }
+}
+
+fn in_condition(system: &System, condition: &Condition, visit: &mut dyn FnMut(VariableId)) {
+    match condition {
+        Condition::Compare(comparison) if variable_test(system, condition, true).is_none() => {
+            in_term(&comparison.left, visit);
+            in_term(&comparison.right, visit);
+        }
+        Condition::Not(body) => in_condition(system, body, visit),
+        Condition::And(operands) | Condition::Or(operands) | Condition::Xor(operands) => {
+            operands.iter().for_each(|operand| in_condition(system, operand, visit));
+        }
+        _ => {}
+    }
+}
+
+fn in_term(term: &Term, visit: &mut dyn FnMut(VariableId)) {
+    match term {
+        Term::Constant(_) => {}
+        Term::Variable(variable) => visit(*variable),
+        Term::Sum(operands) | Term::Product(operands) => operands.iter().for_each(|o| in_term(&o.term, visit)),
+    }
+}

@@ -1,0 +1,194 @@
+//! Conditions and terms as gates over the bits of the present state and the actions taken.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::coding::Coding;
+use super::facts::{ValueSet, variable_test};
+use crate::circuit::{Circuit, Lit, Word};
+use crate::system::{Comparison, Condition, Operand, Order, System, Term, VariableId};
+
+/// Up to this many values are tested as "is one of these" even if fewer values fail, which keeps their bits positive.
+const FEW_VALUES: u64 = 4;
+
+pub(super) struct Compiler<'a> {
+    pub system: &'a System,
+    pub circuit: Circuit,
+    pub coding: Coding,
+    pub state: Vec<Lit>,
+    /// By agent and action.
+    pub taken: Vec<Vec<Lit>>,
+}
+
+pub(super) struct Fraction {
+    pub numerator: Word,
+    pub denominator: Word,
+    /// Nothing was divided by zero.
+    pub is_defined: Lit,
+}
+
+impl Fraction {
+    fn whole(numerator: Word) -> Fraction {
+        Fraction { numerator, denominator: Word::constant(1), is_defined: Lit::TRUE }
+    }
+}
+
+impl Compiler<'_> {
+    pub fn condition(&mut self, condition: &Condition) -> Lit {
+        if let Some((variable, values)) = variable_test(self.system, condition, true) {
+            return self.member(variable, &values);
+        }
+        match condition {
+            Condition::Constant(value) => Lit::constant(*value),
+            Condition::Is(variable, value) => self.is(*variable, *value),
+            Condition::Takes(agent, action) => self.taken[*agent][*action],
+            Condition::SameName(left, right) => self.same_name(*left, *right),
+            Condition::Compare(comparison) => self.comparison(comparison),
+            Condition::Not(body) => !self.condition(body),
+            Condition::And(operands) | Condition::Or(operands) => {
+                let operands: SmallVec<[Lit; 8]> = operands.iter().map(|operand| self.condition(operand)).collect();
+                let is_and = matches!(condition, Condition::And(_));
+                if is_and { self.circuit.all(operands) } else { self.circuit.any(operands) }
+            }
+            Condition::Xor(operands) => operands.iter().fold(Lit::FALSE, |parity, operand| {
+                let operand = self.condition(operand);
+                self.circuit.xor(parity, operand)
+            }),
+        }
+    }
+
+    pub fn is(&mut self, variable: VariableId, value: i64) -> Lit {
+        let bits = &self.state[self.coding.bits(variable)];
+        let offset = value - self.system.variables[variable].domain.low();
+        if self.coding.is_one_hot(variable) {
+            return bits[offset as usize];
+        }
+        self.circuit.all(bits.iter().enumerate().map(|(position, bit)| bit.negated_if(offset >> position & 1 == 0)))
+    }
+
+    pub fn member(&mut self, variable: VariableId, values: &ValueSet) -> Lit {
+        let domain = &self.system.variables[variable].domain;
+        let (passing, failing) = (values.size(), domain.size() - values.size());
+        if failing == 0 {
+            Lit::TRUE
+        } else if passing == 1 {
+            self.is(variable, values.ranges()[0].0)
+        } else if passing > failing.max(FEW_VALUES) {
+            !self.member(variable, &values.complement((domain.low(), domain.high())))
+        } else if self.coding.is_one_hot(variable) {
+            let bits = &self.state[self.coding.bits(variable)];
+            self.circuit.any(values.values().map(|value| bits[(value - domain.low()) as usize]))
+        } else {
+            let word = self.word(variable);
+            let within = |&(low, high): &(i64, i64)| self.circuit.within(&word, low.into(), high.into());
+            let ranges: Vec<Lit> = values.ranges().iter().map(within).collect();
+            self.circuit.any(ranges)
+        }
+    }
+
+    /// For each value of `target`, whether `source` has the value of that name.
+    pub fn by_name(&mut self, source: VariableId, target: VariableId) -> Vec<Lit> {
+        let [source_names, target_names] = [source, target].map(|v| self.system.variables[v].domain.names());
+        let values: FxHashMap<&String, i64> = source_names.iter().zip(0..).collect();
+        target_names.iter().map(|name| values.get(name).map_or(Lit::FALSE, |&value| self.is(source, value))).collect()
+    }
+
+    fn same_name(&mut self, left: VariableId, right: VariableId) -> Lit {
+        if left == right {
+            return Lit::TRUE;
+        }
+        let mut both = self.by_name(left, right);
+        for (lit, value) in both.iter_mut().zip(0..) {
+            let right_is = self.is(right, value);
+            *lit = self.circuit.and(*lit, right_is);
+        }
+        self.circuit.any(both)
+    }
+
+    /// Only for a variable that is coded in binary, which each one in a term is.
+    fn word(&self, variable: VariableId) -> Word {
+        let domain = &self.system.variables[variable].domain;
+        Word::new(&self.state[self.coding.bits(variable)], domain.low().into(), domain.high().into())
+    }
+
+    fn comparison(&mut self, comparison: &Comparison) -> Lit {
+        let (left, right) = (self.term(&comparison.left), self.term(&comparison.right));
+        let circuit = &mut self.circuit;
+        let a = circuit.multiply(&left.numerator, &right.denominator);
+        let b = circuit.multiply(&right.numerator, &left.denominator);
+        let [left_flips, right_flips] = [&left, &right].map(|f| circuit.less(&f.denominator, &Word::constant(0)));
+        let is_flipped = circuit.xor(left_flips, right_flips);
+        let mut less = |a: &Word, b: &Word| {
+            let (straight, flipped) = (circuit.less(a, b), circuit.less(b, a));
+            circuit.ite(is_flipped, flipped, straight)
+        };
+        let holds = match comparison.order {
+            Order::Less => less(&a, &b),
+            Order::Greater => less(&b, &a),
+            Order::AtLeast => !less(&a, &b),
+            Order::AtMost => !less(&b, &a),
+            Order::Equal => circuit.equal(&a, &b),
+            Order::Unequal => !circuit.equal(&a, &b),
+        };
+        circuit.all([holds, left.is_defined, right.is_defined])
+    }
+
+    pub fn term(&mut self, term: &Term) -> Fraction {
+        match term {
+            Term::Constant(value) => Fraction::whole(Word::constant((*value).into())),
+            Term::Variable(variable) => Fraction::whole(self.word(*variable)),
+            Term::Sum(operands) => {
+                let key = |operand: &Operand| if let Term::Variable(variable) = operand.term { variable } else { 0 };
+                let mut keyed: Vec<(usize, &Operand)> = operands.iter().map(|o| (key(o), o)).collect();
+                keyed.sort_by_key(|&(key, _)| key);
+                self.sum(&keyed)
+            }
+            Term::Product(operands) => operands.iter().fold(Fraction::whole(Word::constant(1)), |product, operand| {
+                let Fraction { mut numerator, mut denominator, mut is_defined } = self.term(&operand.term);
+                if operand.inverse {
+                    std::mem::swap(&mut numerator, &mut denominator);
+                    let is_zero = self.circuit.equal(&denominator, &Word::constant(0));
+                    is_defined = self.circuit.and(is_defined, !is_zero);
+                }
+                Fraction {
+                    numerator: self.circuit.multiply(&product.numerator, &numerator),
+                    denominator: self.circuit.multiply(&product.denominator, &denominator),
+                    is_defined: self.circuit.and(product.is_defined, is_defined),
+                }
+            }),
+        }
+    }
+
+    /// Adds in a tree that splits by the bits of the variables' ids, so that sums over nearly the same variables
+    /// share nearly all their adders.
+    fn sum(&mut self, operands: &[(usize, &Operand)]) -> Fraction {
+        let middle = match *operands {
+            [] => return Fraction::whole(Word::constant(0)),
+            [(_, operand)] => {
+                let mut only = self.term(&operand.term);
+                if operand.inverse {
+                    only.numerator = self.circuit.negate(&only.numerator);
+                }
+                return only;
+            }
+            [(first, _), .., (last, _)] if first == last => operands.len() / 2,
+            [(first, _), .., (last, _)] => operands.partition_point(|o| o.0 >> (first ^ last).ilog2() & 1 == 0),
+        };
+        let (left, right) = (self.sum(&operands[..middle]), self.sum(&operands[middle..]));
+        let a = self.circuit.multiply(&left.numerator, &right.denominator);
+        let b = self.circuit.multiply(&right.numerator, &left.denominator);
+        Fraction {
+            numerator: self.circuit.add(&a, &b),
+            denominator: self.circuit.multiply(&left.denominator, &right.denominator),
+            is_defined: self.circuit.and(left.is_defined, right.is_defined),
+        }
+    }
+}
+
+/// Visits the operands of a conjunction, however it is parenthesised.
+pub(super) fn each_conjunct<'a>(condition: &'a Condition, visit: &mut impl FnMut(&'a Condition)) {
+    match condition {
+        Condition::And(operands) => operands.iter().for_each(|operand| each_conjunct(operand, visit)),
+        _ => visit(condition),
+    }
+}

@@ -1,0 +1,107 @@
+//! The system compiled to a circuit, once: initial states, propositions, protocols and the step.
+//!
+//! The circuit's inputs are the bits of the present state, one bit for each action, and the preferences among
+//! evolution lines. Whoever uses it sees to it that the state is one of the domains' (one bit of each one-hot
+//! variable, numbers in range) and that the actions taken are allowed, with one for each agent.
+
+mod coding;
+mod conditions;
+mod evolution;
+mod facts;
+mod moves;
+mod protocol;
+
+pub use coding::Coding;
+pub use evolution::{Assigned, Effect, Rule};
+pub use facts::ValueSet;
+pub use moves::{Members, Moves};
+pub use protocol::{Permit, Protocol};
+
+use crate::circuit::{Circuit, Lit};
+use crate::system::System;
+use conditions::{Compiler, each_conjunct};
+use evolution::Evolution;
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub circuit: Circuit,
+    pub coding: Coding,
+    /// The present state: the first inputs, so bit `b` is node `b + 1`.
+    pub state: Vec<Lit>,
+    pub initial: Lit,
+    /// By variable: no initial state has a value outside these.
+    pub initial_values: Vec<ValueSet>,
+    pub propositions: Vec<Lit>,
+    /// By agent.
+    pub red: Vec<Lit>,
+    /// By agent.
+    pub protocols: Vec<Protocol>,
+    /// By agent and action, an input. In an interleaved system the members of a move share theirs. A silent action
+    /// has the constant false.
+    pub taken: Vec<Vec<Lit>>,
+    pub moves: Moves,
+    pub rules: Vec<Rule>,
+    pub next: Vec<Lit>,
+    /// The lines that fire assign values that exist. Otherwise there is no step.
+    pub in_range: Lit,
+    /// Making no move is always possible and changes nothing. In a synchronous system that is a real step.
+    pub can_idle: bool,
+}
+
+impl Model {
+    pub fn compile(system: &System) -> Model {
+        let coding = Coding::new(system);
+        let mut circuit = Circuit::default();
+        let state: Vec<Lit> = (0..coding.width()).map(|_| circuit.input()).collect();
+        let mut compiler = Compiler { system, circuit, coding, state, taken: Vec::new() };
+        let protocols: Vec<Protocol> = system.agents.iter().map(|a| Protocol::compile(&mut compiler, a)).collect();
+        let moves = Moves::find(system, &protocols, &mut compiler.circuit);
+        compiler.taken = action_inputs(system, &moves, &mut compiler.circuit);
+
+        let mut evolution = Evolution {
+            next: compiler.state.clone(),
+            compiler: &mut compiler,
+            protocols: &protocols,
+            moves: &moves,
+            rules: Vec::new(),
+            in_range: Vec::new(),
+            needs_a_move: true,
+        };
+        (0..system.agents.len()).for_each(|agent| evolution.add_agent(agent));
+        let Evolution { rules, next, in_range, needs_a_move, .. } = evolution;
+
+        let mut initial_values: Vec<ValueSet> = system.variables.iter().map(|v| ValueSet::of(&v.domain)).collect();
+        each_conjunct(&system.initial, &mut |conjunct| {
+            if let Some((variable, values)) = facts::variable_test(system, conjunct, true) {
+                initial_values[variable] = initial_values[variable].intersection(&values);
+            }
+        });
+        Model {
+            initial: compiler.condition(&system.initial),
+            initial_values,
+            propositions: system.propositions.iter().map(|p| compiler.condition(&p.condition)).collect(),
+            red: system.agents.iter().map(|agent| compiler.condition(&agent.red)).collect(),
+            in_range: compiler.circuit.all(in_range),
+            can_idle: needs_a_move && moves.can_be_silent.iter().all(|&lit| lit == Lit::TRUE),
+            circuit: compiler.circuit,
+            coding: compiler.coding,
+            state: compiler.state,
+            taken: compiler.taken,
+            protocols,
+            moves,
+            rules,
+            next,
+        }
+    }
+}
+
+fn action_inputs(system: &System, moves: &Moves, circuit: &mut Circuit) -> Vec<Vec<Lit>> {
+    let mut taken: Vec<Vec<Lit>> = system.agents.iter().map(|agent| vec![Lit::FALSE; agent.actions.len()]).collect();
+    for members in &moves.members {
+        let shared = system.is_interleaved().then(|| circuit.input());
+        for &(agent, action) in members {
+            taken[agent][action] = shared.unwrap_or_else(|| circuit.input());
+        }
+    }
+    taken
+}
