@@ -1,0 +1,154 @@
+//! Runs the postfix form of a formula on a stack, which resolves its names and adds it to the system's formulas.
+
+use std::collections::VecDeque;
+
+use episat_encoders::formula::{Formula, FormulaId, Horizon, Quantifier, Relation};
+
+use super::chain::{self, Side};
+use super::formula_syntax::{self, Logic, Operator, Step, Temporal};
+use super::resolver::Resolver;
+use super::token::*;
+
+struct Operand {
+    shape: Shape,
+    depth: usize,
+}
+
+enum Shape {
+    Finished(FormulaId),
+    /// Joined by `And` or by `Or`. It may still grow.
+    Chain(Operator, VecDeque<FormulaId>),
+}
+
+impl Resolver<'_, '_> {
+    pub fn fairness_formula(&mut self, span: Span) -> Option<FormulaId> {
+        if formula_syntax::split_prefix(span, self.report, &self.names.propositions).0 != Logic::Branching {
+            let help = "write a formula with no prefix; it must hold infinitely often on a fair path";
+            self.report.error_with_help(span.start, "a Fairness formula cannot be LTL or CTL*", help);
+            return None;
+        }
+        self.formula(span)
+    }
+
+    pub fn formula(&mut self, span: Span) -> Option<FormulaId> {
+        let (logic, body) = formula_syntax::split_prefix(span, self.report, &self.names.propositions);
+        let mut stack = Vec::new();
+        for step in formula_syntax::postfix(logic, body, &self.names.propositions, self.report)? {
+            if self.report.is_full() {
+                return None;
+            }
+            let result = self.apply(step, logic, &mut stack)?;
+            chain::check_depth(result.depth, step.at.into(), self.report)?;
+            stack.push(result);
+        }
+        let formula = self.finish(stack.pop()?);
+        match logic {
+            Logic::Ltl => Some(self.on_all_paths(formula)),
+            _ => Some(self.require_state_formula(formula, body)),
+        }
+    }
+
+    fn apply(&mut self, Step { operator, at }: Step, logic: Logic, stack: &mut Vec<Operand>) -> Option<Operand> {
+        if matches!(operator, Operator::And | Operator::Or) {
+            let (right, left) = stack.pop().zip(stack.pop())?;
+            let (operands, depth) = chain::join(self.chain_side(left, operator), self.chain_side(right, operator));
+            return Some(Operand { shape: Shape::Chain(operator, operands), depth });
+        }
+        let mut depth = 0;
+        let mut pop = |resolver: &mut Self| {
+            stack.pop().inspect(|operand| depth = depth.max(operand.depth + 1)).map(|operand| resolver.finish(operand))
+        };
+        let mut temporal = |resolver: &mut Self, temporal| {
+            let last = pop(resolver)?;
+            Some(match temporal {
+                Temporal::Next => Formula::Next(last),
+                Temporal::Finally => Formula::Finally(last),
+                Temporal::Globally => Formula::Globally(last),
+                Temporal::Until => Formula::Until(pop(resolver)?, last),
+            })
+        };
+        // After an unknown name any stand-in will do, since the system is not handed out.
+        let formula = match operator {
+            Operator::Temporal(kind) => temporal(self, kind)?,
+            Operator::Ctl(quantifier, kind) => {
+                let body = temporal(self, kind)?;
+                Formula::Paths(quantifier, Horizon::Finite, self.system.formulas.add(body))
+            }
+            Operator::Coalition(kind) => {
+                let body = temporal(self, kind)?;
+                Formula::Coalition(self.find_group(at + 1).unwrap_or_default(), self.system.formulas.add(body))
+            }
+            Operator::Paths(quantifier) => Formula::Paths(quantifier, Horizon::Infinite, pop(self)?),
+            Operator::Not => Formula::Not(pop(self)?),
+            Operator::Implies => {
+                let conclusion = pop(self)?;
+                Formula::Implies(pop(self)?, conclusion)
+            }
+            Operator::Past | Operator::Modal => {
+                let body = match pop(self)? {
+                    body if logic == Logic::Ltl && self.system.formulas.is_path(body) => self.on_all_paths(body),
+                    body => self.require_state_formula(body, at.into()),
+                };
+                let quantifier =
+                    if matches!(self.tokens.get(at), EY | EP) { Quantifier::Some } else { Quantifier::All };
+                Formula::Related(quantifier, self.relation(at).unwrap_or(Relation::Previous), body)
+            }
+            Operator::Atom | Operator::And | Operator::Or => {
+                self.atomic_formula(at).unwrap_or(Formula::Constant(false))
+            }
+        };
+        Some(Operand { shape: Shape::Finished(self.system.formulas.add(formula)), depth })
+    }
+
+    fn atomic_formula(&mut self, at: u32) -> Option<Formula> {
+        Some(match self.tokens.get(at) {
+            token @ (TRUE | FALSE) => Formula::Constant(token == TRUE),
+            _ if self.tokens.get(at + 1) != DOT => Formula::Proposition(self.find_proposition(at)?),
+            _ => {
+                let red = Formula::Red(self.find_agent(at)?);
+                if self.tokens.get(at + 2) == RED_STATES { red } else { Formula::Not(self.system.formulas.add(red)) }
+            }
+        })
+    }
+
+    fn relation(&mut self, at: u32) -> Option<Relation> {
+        let name = at + 2;
+        Some(match self.tokens.get(at) {
+            K => Relation::Agent(self.find_agent(name)?),
+            O => Relation::Green(self.find_agent(name)?),
+            GK => Relation::Everyone(self.find_group(name)?),
+            DK => Relation::Distributed(self.find_group(name)?),
+            GCK => Relation::Common(self.find_group(name)?),
+            AY | EY => Relation::Previous,
+            _ => Relation::Earlier,
+        })
+    }
+
+    fn on_all_paths(&mut self, formula: FormulaId) -> FormulaId {
+        self.system.formulas.add(Formula::Paths(Quantifier::All, Horizon::Infinite, formula))
+    }
+
+    fn require_state_formula(&mut self, formula: FormulaId, place: Span) -> FormulaId {
+        if self.system.formulas.is_path(formula) {
+            let message = "a temporal operator here is outside every `A` and `E`";
+            self.report.error_with_help(place, message, "put the path formula inside `A(..)` or `E(..)`");
+        }
+        formula
+    }
+
+    fn chain_side(&mut self, operand: Operand, connective: Operator) -> (Side<FormulaId>, usize) {
+        let depth = operand.depth;
+        match operand.shape {
+            Shape::Chain(own, operands) if own == connective => (Side::Chain(operands), depth),
+            _ => (Side::Single(self.finish(operand)), depth),
+        }
+    }
+
+    fn finish(&mut self, operand: Operand) -> FormulaId {
+        match operand.shape {
+            Shape::Finished(formula) => formula,
+            Shape::Chain(Operator::And, operands) => self.system.formulas.add(Formula::And(Vec::from(operands).into())),
+            Shape::Chain(_, operands) => self.system.formulas.add(Formula::Or(Vec::from(operands).into())),
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! What to say about a formula that cannot be read, that belongs to another logic, or that reads surprisingly.
+
+use rustc_hash::FxHashMap;
+
+use super::formula_syntax::{FormulaParser, Logic};
+use super::syntax_errors::{NO_CLOCKS, describe_found, foreign_symbol, missing_semicolon, wrong_case};
+use super::token::*;
+
+const SUPPORTED: &str = "the logics are CTL and ATL (no prefix), `LTL` and `CTL*`, each with knowledge";
+/// A reading is spelled out in at most this many tokens.
+const LONGEST_READING: u32 = 60;
+
+impl FormulaParser<'_, '_> {
+    pub fn fail<T>(&mut self, at: u32, message: impl Into<String>, help: impl Into<String>) -> Option<T> {
+        self.report.error_with_help(at, message, help);
+        None
+    }
+
+    /// Reports the token at `at`, where a formula should start.
+    pub fn reject_operand<T>(&mut self, at: u32) -> Option<T> {
+        let tokens = self.report.tokens;
+        let (token, next, name) = (self.get(at), self.get(at + 1), tokens.quoted(at));
+        if let Some((place, construct)) = self.unsupported_construct(at) {
+            return self.fail(place, construct, SUPPORTED);
+        }
+        if token.kind() & AGENT_NAME != 0 && next == DOT {
+            return self.reject_member(at + 2);
+        }
+        let (message, help) = match (token, self.logic) {
+            (K | GK | DK | GCK, _) | (O, Logic::Branching) => {
+                let who = if matches!(token, K | O) { "agent" } else { "group" };
+                (format!("{name} needs a name and a formula"), format!("write `{}({who}, f)`", tokens.text(at)))
+            }
+            (LESS, Logic::Branching) => (
+                "expected `<group>` and then `X`, `F`, `G` or `(f U g)`".to_string(),
+                "write for example `<group>F f`, with a group from the Groups section".to_string(),
+            ),
+            (X | F | G, Logic::Branching) => (
+                format!("{name} needs a path quantifier"),
+                format!("write `A{0}` or `E{0}`, or start the formula with `LTL`", tokens.text(at)),
+            ),
+            (A | E, Logic::Branching) => (
+                format!("expected `(` after {name}"),
+                format!("write `{0}G f` as one word, or `{0}(f U g)`, or start with `CTL*`", tokens.text(at)),
+            ),
+            (AX | EX | AF | EF | AG | EG, Logic::CtlStar) => {
+                let (quantifier, temporal) = tokens.text(at).split_at(1);
+                (format!("{name} is two operators after `CTL*`"), format!("write `{quantifier} ({temporal} f)`"))
+            }
+            (A | E | AX | EX | AF | EF | AG | EG, Logic::Ltl) => (
+                format!("{name} has a path quantifier, which LTL lacks"),
+                "use `X`, `F`, `G` and `U`, or start the formula with `CTL*`".to_string(),
+            ),
+            (O | AY | EY | AH | EP | LESS, _) => {
+                let operator = if token == LESS { "`<group>`" } else { &name };
+                (format!("{operator} cannot follow `LTL` or `CTL*`"), "use it in a formula with no prefix".to_string())
+            }
+            (LTL, _) => ("`LTL` can only start a formula".to_string(), "move it to the front".to_string()),
+            (CTL, _) if next == TIMES => {
+                ("`CTL*` can only start a formula".to_string(), "move it to the front".to_string())
+            }
+            (CTL, _) => ("`CTL` is not a prefix".to_string(), "a CTL formula needs none; remove it".to_string()),
+            _ if token.is_name() => return self.reject_word(at),
+            _ => {
+                let message = format!("expected a formula, found {}", describe_found(tokens, at));
+                let help = foreign_symbol(tokens, at).or((token == BIT_NOT).then_some("write `!`"));
+                (message, help.unwrap_or("a formula starts with a proposition, an operator or `(`").to_string())
+            }
+        };
+        self.fail(at, message, help)
+    }
+
+    /// Reports a word that is no proposition and is not followed by what follows a proposition.
+    fn reject_word<T>(&mut self, at: u32) -> Option<T> {
+        let tokens = self.report.tokens;
+        let text = tokens.text(at);
+        let starts_operand = self.get(at + 1).kind() & (AGENT_NAME | kinds(&[OPEN, NOT, LESS, TRUE, FALSE])) != 0;
+        if let Some(operator) = operator_words().iter().find(|word| **word != text && word.eq_ignore_ascii_case(text)) {
+            wrong_case(at, operator, self.report);
+        } else if text.eq_ignore_ascii_case("not") {
+            return self.fail(at, format!("{} is not an operator", tokens.quoted(at)), "write `!`");
+        } else if starts_operand {
+            let message = format!("{} is neither an operator nor a proposition", tokens.quoted(at));
+            self.report.unknown(at, message, operator_words().iter().copied().filter(|word| word.len() > 1));
+        } else {
+            return self.reject_operator(at + 1);
+        }
+        None
+    }
+
+    /// Reports what follows `Agent.`.
+    fn reject_member<T>(&mut self, at: u32) -> Option<T> {
+        let tokens = self.report.tokens;
+        if let Some(keyword) = self.report.closest(tokens.text(at), ["RedStates", "GreenStates"]) {
+            return self.fail(at, format!("expected `{keyword}`, found {}", tokens.quoted(at)), "case matters");
+        }
+        self.fail(at, "a formula cannot test a variable or an action", "define a proposition in Evaluation, and use it")
+    }
+
+    /// Reports the token at `at`, which follows a complete operand.
+    pub fn reject_operator<T>(&mut self, at: u32) -> Option<T> {
+        let tokens = self.report.tokens;
+        let keyword = ["and", "or", "U"].into_iter().find(|word| word.eq_ignore_ascii_case(tokens.text(at)));
+        if let Some(keyword) = keyword {
+            wrong_case(at, keyword, self.report);
+            return None;
+        }
+        if self.get(at) != STRAY && tokens.gap_before(at).contains('\n') {
+            missing_semicolon(at, self.report);
+            return None;
+        }
+        let help = foreign_symbol(tokens, at).unwrap_or(match self.get(at) {
+            BIT_AND => "write `and`",
+            BIT_OR => "write `or`",
+            EQUAL | UNEQUAL | AT_MOST | AT_LEAST | GREATER => {
+                "a formula cannot compare; define a proposition in Evaluation"
+            }
+            _ => "join formulas with `and`, `or` or `->`, and end each with `;`",
+        });
+        self.fail(at, format!("expected an operator or `;`, found {}", describe_found(tokens, at)), help)
+    }
+
+    /// Recognises the extensions of ISPL, and the dialects of other tools, that start at `at`.
+    fn unsupported_construct(&self, at: u32) -> Option<(u32, &'static str)> {
+        const ETLK: &str = "ETLK, the logic of strategy spaces, is not supported";
+        let text = |offset| if at + offset < self.span.end { self.report.tokens.text(at + offset) } else { "" };
+        let follows_temporal = matches!(self.get(at - 1), AF | EF | AG | EG | U | F | G);
+        let is_interval = |first| self.get(first) == NUMBER && self.get(first + 1) == COMMA;
+        Some(match (text(0), text(1), text(2)) {
+            ("[", ..) if follows_temporal && is_interval(at + 1) => (at, NO_CLOCKS),
+            _ if self.get(at - 1) == OPEN && is_interval(at) => (at - 1, NO_CLOCKS),
+            ("K" | "GK" | "DK" | "GCK", "(", "?") => (at + 2, "group variables (PCTLK) are not supported"),
+            ("ETLK" | "same", "(", _) | ("exists" | "forall", _, ".") => (at, ETLK),
+            ("K" | "GK" | "DK" | "GCK", "(", "{" | "strategy") => (at + 2, ETLK),
+            ("<", "<", _) | ("[", "[", _) | ("#", "PR", _) | ("SL" | "SLK", ..) => {
+                (at, "Strategy Logic (`<<x>>`, `[[x]]`) is not supported")
+            }
+            ("LDL" | "LDLf" | "LDLK" | "CDL" | "CDLK", ..) => (at, "dynamic logic (LDL, CDL*) is not supported"),
+            ("T" | "Tp" | "Tc" | "Trust", "(", _) => (at, "the trust operators are not supported"),
+            ("C" | "CC" | "SCC" | "WCC" | "Fu", "(", _) => (at, "the commitment operators are not supported"),
+            _ => return None,
+        })
+    }
+
+    /// Spells out a formula in which each of `operands` reaches further than it seems to.
+    pub fn warn_of_reading(&mut self, operands: &[Span]) {
+        let Some(first) = operands.iter().min_by_key(|operand| operand.start) else { return };
+        let tokens = self.report.tokens;
+        let operator = first.start - 1;
+        let start = if self.span.end - self.span.start <= LONGEST_READING { self.span.start } else { operator };
+        let end = self.span.end.min(start.saturating_add(LONGEST_READING));
+
+        let mut parentheses = FxHashMap::<u32, (usize, usize)>::default();
+        for operand in operands {
+            parentheses.entry(operand.start).or_default().0 += 1;
+            parentheses.entry(operand.end - 1).or_default().1 += 1;
+        }
+        let mut reading = String::from(if start > self.span.start { "... " } else { "" });
+        for at in start..end {
+            let (opening, closing) = parentheses.get(&at).copied().unwrap_or_default();
+            let space = if at > start && !tokens.gap_before(at).is_empty() { " " } else { "" };
+            reading.extend([space, &"(".repeat(opening), tokens.text(at), &")".repeat(closing)]);
+        }
+        if end < self.span.end {
+            reading.push_str(" ...");
+        }
+        let help = "add parentheses to confirm this reading or to choose another";
+        self.report.warn(operator, format!("this formula is read as `{reading}`"), help);
+    }
+}

@@ -1,0 +1,294 @@
+//! Puts the tokens of a formula into postfix order, with the precedence that MCMAS gives to its operators.
+//!
+//! Operator words are not reserved: a word is a name where no operator could stand, or where the next token shows it.
+
+use episat_encoders::formula::Quantifier;
+use episat_encoders::system::PropositionId;
+use rustc_hash::FxHashMap;
+
+use super::report::Report;
+use super::token::*;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Logic {
+    /// No prefix: CTL, ATL, the deontic operator and the past.
+    Branching,
+    Ltl,
+    CtlStar,
+}
+
+/// A step of the postfix form. `at` is its first token, from which the names in it are found.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub operator: Operator,
+    pub at: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Operator {
+    /// A proposition, a truth value, `Agent.RedStates` or `Agent.GreenStates`.
+    Atom,
+    Not,
+    And,
+    Or,
+    Implies,
+    /// Of LTL and CTL*.
+    Temporal(Temporal),
+    /// `A` and `E` of CTL*.
+    Paths(Quantifier),
+    Ctl(Quantifier, Temporal),
+    Coalition(Temporal),
+    /// `AY`, `EY`, `AH` and `EP`.
+    Past,
+    /// `K`, `GK`, `DK`, `GCK` and `O`.
+    Modal,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Temporal {
+    Next,
+    Finally,
+    Globally,
+    Until,
+}
+
+const UNTIL: Operator = Operator::Temporal(Temporal::Until);
+
+impl Operator {
+    fn binding_power(self) -> u8 {
+        match self {
+            Operator::Implies => 1,
+            Operator::Or => 2,
+            Operator::And => 3,
+            Operator::Not => 4,
+            UNTIL => 5,
+            _prefix => 6,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Pending {
+    /// `is_greedy` once it has taken more than it seems to.
+    Operator { step: Step, is_greedy: bool },
+    /// The `(` at `at`, and the operator to which it belongs, as in `K(` and `A(`.
+    Bracket { at: u32, owner: Option<Step>, lacks_until: bool },
+}
+
+pub struct FormulaParser<'p, 'a> {
+    pub report: &'p mut Report<'a>,
+    pub propositions: &'p FxHashMap<Token, PropositionId>,
+    pub logic: Logic,
+    /// Without the prefix.
+    pub span: Span,
+    steps: Vec<Step>,
+    pending: Vec<Pending>,
+    /// The operands that a reader would take to be shorter.
+    surprises: Vec<Span>,
+}
+
+/// The logic of a formula, and the tokens after its prefix.
+pub fn split_prefix(span: Span, report: &Report, propositions: &FxHashMap<Token, PropositionId>) -> (Logic, Span) {
+    let (logic, length) = match report.tokens.within(span) {
+        [LTL] | [LTL, AND | OR | ARROW, ..] if propositions.contains_key(&LTL) => (Logic::Branching, 0),
+        [LTL, DOT, ..] => (Logic::Branching, 0),
+        [LTL, ..] => (Logic::Ltl, 1),
+        [CTL, TIMES, ..] => (Logic::CtlStar, 2),
+        _ => (Logic::Branching, 0),
+    };
+    (logic, Span { start: span.start + length, end: span.end })
+}
+
+/// `None` after reporting the first syntax error.
+pub fn postfix(
+    logic: Logic,
+    span: Span,
+    propositions: &FxHashMap<Token, PropositionId>,
+    report: &mut Report,
+) -> Option<Vec<Step>> {
+    let (steps, pending, surprises) = Default::default();
+    let mut parser = FormulaParser { report, propositions, logic, span, steps, pending, surprises };
+    parser.run()?;
+    let surprises = std::mem::take(&mut parser.surprises);
+    parser.warn_of_reading(&surprises);
+    Some(parser.steps)
+}
+
+impl FormulaParser<'_, '_> {
+    /// Past the end of the formula this gives `;`.
+    pub fn get(&self, at: u32) -> Token {
+        if at < self.span.end { self.report.tokens.get(at) } else { SEMICOLON }
+    }
+
+    fn run(&mut self) -> Option<()> {
+        let mut at = self.span.start;
+        loop {
+            at = self.operand(at)?;
+            while self.get(at) == CLOSE {
+                self.close(at)?;
+                at += 1;
+            }
+            if at >= self.span.end {
+                break;
+            }
+            self.infix(at)?;
+            at += 1;
+        }
+        self.emit_to_bracket(at);
+        match self.pending.last() {
+            Some(&Pending::Bracket { at, .. }) => self.fail(at, "this `(` is never closed", "add a `)` before the `;`"),
+            _ => Some(()),
+        }
+    }
+
+    /// Reads prefix operators and an atom, and gives the position after them.
+    fn operand(&mut self, mut at: u32) -> Option<u32> {
+        loop {
+            if let Some(length) = self.atom_length(at) {
+                self.steps.push(Step { operator: Operator::Atom, at });
+                return Some(at + length);
+            }
+            let Some((operator, length)) = self.prefix(at) else {
+                if self.get(at) != OPEN {
+                    return self.reject_operand(at);
+                }
+                self.pending.push(Pending::Bracket { at, owner: None, lacks_until: false });
+                at += 1;
+                continue;
+            };
+            let step = Step { operator, at };
+            self.pending.push(match operator {
+                Operator::Modal => Pending::Bracket { at: at + 1, owner: Some(step), lacks_until: false },
+                Operator::Ctl(_, Temporal::Until) | Operator::Coalition(Temporal::Until) => {
+                    Pending::Bracket { at: at + length - 1, owner: Some(step), lacks_until: true }
+                }
+                _ => Pending::Operator { step, is_greedy: false },
+            });
+            at += length;
+        }
+    }
+
+    fn atom_length(&self, at: u32) -> Option<u32> {
+        let token = self.get(at);
+        if token.kind() & AGENT_NAME != 0 && self.get(at + 1) == DOT {
+            return matches!(self.get(at + 2), RED_STATES | GREEN_STATES).then_some(3);
+        }
+        let is_name = match self.prefix(at) {
+            None => token.is_name() && (self.propositions.contains_key(&token) || self.may_follow_operand(at + 1)),
+            Some(_) => self.propositions.contains_key(&token) && self.may_follow_operand(at + 1),
+        };
+        (is_name || matches!(token, TRUE | FALSE)).then_some(1)
+    }
+
+    fn may_follow_operand(&self, at: u32) -> bool {
+        let may_end_operand = |at| matches!(self.get(at), SEMICOLON | CLOSE | AND | OR | ARROW);
+        may_end_operand(at) || self.get(at) == U && !may_end_operand(at + 1) && self.get(at + 1) != DOT
+    }
+
+    /// The prefix operator of this logic that starts at `at`, and how many tokens it has.
+    fn prefix(&self, at: u32) -> Option<(Operator, u32)> {
+        use Operator::{Coalition, Ctl, Modal, Not, Past, Paths};
+        use Temporal::{Finally, Globally, Next, Until};
+        let token = self.get(at);
+        let quantifier = if matches!(token, A | AX | AF | AG) { Quantifier::All } else { Quantifier::Some };
+        let temporal = |token| match token {
+            X | AX | EX => Next,
+            F | AF | EF => Finally,
+            G | AG | EG => Globally,
+            _ => Until,
+        };
+        let names_agent_before = |closer| self.get(at + 2).kind() & AGENT_NAME != 0 && self.get(at + 3) == closer;
+        Some(match (token, self.logic) {
+            (NOT, _) => (Not, 1),
+            (K | GK | DK | GCK, _) | (O, Logic::Branching) if self.get(at + 1) == OPEN && names_agent_before(COMMA) => {
+                (Modal, 4)
+            }
+            (X | F | G, Logic::Ltl | Logic::CtlStar) => (Operator::Temporal(temporal(token)), 1),
+            (A | E, Logic::CtlStar) => (Paths(quantifier), 1),
+            (A | E, Logic::Branching) if self.get(at + 1) == OPEN => (Ctl(quantifier, Until), 2),
+            (AX | EX | AF | EF | AG | EG, Logic::Branching) => (Ctl(quantifier, temporal(token)), 1),
+            (AY | EY | AH | EP, Logic::Branching) => (Past, 1),
+            (LESS, Logic::Branching)
+                if self.get(at + 1).kind() & AGENT_NAME != 0
+                    && self.get(at + 2) == GREATER
+                    && matches!(self.get(at + 3), X | F | G | OPEN) =>
+            {
+                (Coalition(temporal(self.get(at + 3))), 4)
+            }
+            _ => return None,
+        })
+    }
+
+    fn infix(&mut self, at: u32) -> Option<()> {
+        let operator = match self.get(at) {
+            AND => Operator::And,
+            OR => Operator::Or,
+            ARROW => Operator::Implies,
+            U if self.logic == Logic::Branching => return self.branching_until(at),
+            U => UNTIL,
+            _ => return self.reject_operator(at),
+        };
+        let groups_to_the_right = operator == Operator::Implies;
+        let weakest = operator.binding_power() + u8::from(groups_to_the_right);
+        while let Some(Pending::Operator { step: top, is_greedy }) = self.pending.last_mut() {
+            let takes_more = match top.operator {
+                Operator::Not => operator == UNTIL,
+                Operator::Temporal(_) | Operator::Paths(_) => {
+                    // To MCMAS, `!p` and `(p and q)` are path formulas here.
+                    let is_state =
+                        |last: &Step| matches!(last.operator, Operator::Atom | Operator::Modal | Operator::Paths(_));
+                    self.logic == Logic::CtlStar && operator != UNTIL && self.steps.last().is_some_and(is_state)
+                }
+                _ => false,
+            };
+            *is_greedy |= takes_more;
+            if takes_more || top.operator.binding_power() < weakest {
+                break;
+            }
+            self.emit_top(at);
+        }
+        self.pending.push(Pending::Operator { step: Step { operator, at }, is_greedy: false });
+        Some(())
+    }
+
+    /// With no prefix, `U` only divides the parentheses of `A(..)`, `E(..)` and `<group>(..)`.
+    fn branching_until(&mut self, at: u32) -> Option<()> {
+        self.emit_to_bracket(at);
+        if let Some(Pending::Bracket { lacks_until: lacks_until @ true, .. }) = self.pending.last_mut() {
+            *lacks_until = false;
+            return Some(());
+        }
+        let message = "`U` stands once, and directly, inside `A(..)`, `E(..)` or `<group>(..)`";
+        self.fail(at, message, "write `A(f U g)` or `E(f U g)`, or start the formula with `LTL`")
+    }
+
+    fn close(&mut self, at: u32) -> Option<()> {
+        self.emit_to_bracket(at);
+        match self.pending.pop() {
+            Some(Pending::Bracket { lacks_until: true, .. }) => {
+                self.fail(at, "expected `U`, found `)`", "these parentheses hold an until formula, as in `A(f U g)`")
+            }
+            Some(Pending::Bracket { owner, .. }) => {
+                self.steps.extend(owner);
+                Some(())
+            }
+            _ => self.fail(at, "this `)` closes nothing", "remove it, or add a `(` before it"),
+        }
+    }
+
+    /// Ends, before the token at `end`, the operands of all operators since the last open bracket.
+    fn emit_to_bracket(&mut self, end: u32) {
+        while let Some(Pending::Operator { .. }) = self.pending.last() {
+            self.emit_top(end);
+        }
+    }
+
+    fn emit_top(&mut self, end: u32) {
+        if let Some(Pending::Operator { step, is_greedy }) = self.pending.pop() {
+            self.steps.push(step);
+            if is_greedy {
+                self.surprises.push(Span { start: step.at + 1, end });
+            }
+        }
+    }
+}

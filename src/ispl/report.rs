@@ -1,0 +1,93 @@
+//! Collects the errors and warnings of one run, and finds the names that a misspelt one may stand for.
+
+use super::diagnostic::Diagnostic;
+use super::lexer::Tokens;
+use super::token::Span;
+
+pub const MAX_ERRORS: usize = 25;
+const MAX_WARNINGS: usize = 50;
+/// Errors are not found in source order, so more are kept than are shown.
+const MAX_ERRORS_KEPT: usize = 8 * MAX_ERRORS;
+/// How many pairs of letters all spelling suggestions together may compare.
+const SPELLING_BUDGET: usize = 20_000_000;
+
+pub struct Report<'a> {
+    pub tokens: &'a Tokens<'a>,
+    errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+    spelling_budget: usize,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(tokens: &'a Tokens<'a>) -> Report<'a> {
+        Report { tokens, errors: Vec::new(), warnings: Vec::new(), spelling_budget: SPELLING_BUDGET }
+    }
+
+    pub fn error(&mut self, place: impl Into<Span>, message: impl Into<String>) {
+        self.add(Diagnostic::error(self.tokens.bytes(place.into()), message));
+    }
+
+    pub fn error_with_help(&mut self, place: impl Into<Span>, message: impl Into<String>, help: impl Into<String>) {
+        let span = self.tokens.bytes(place.into());
+        self.add(Diagnostic { help: Some(help.into()), ..Diagnostic::error(span, message) });
+    }
+
+    pub fn warn(&mut self, place: impl Into<Span>, message: impl Into<String>, help: impl Into<String>) {
+        let span = self.tokens.bytes(place.into());
+        self.add(Diagnostic { is_error: false, message: message.into(), span, help: Some(help.into()) });
+    }
+
+    pub fn add(&mut self, diagnostic: Diagnostic) {
+        if diagnostic.is_error && !self.is_full() {
+            self.errors.push(diagnostic);
+        } else if !diagnostic.is_error && self.warnings.len() < MAX_WARNINGS {
+            self.warnings.push(diagnostic);
+        }
+    }
+
+    /// Whether further errors would be dropped.
+    pub fn is_full(&self) -> bool {
+        self.errors.len() >= MAX_ERRORS_KEPT
+    }
+
+    /// Reports that the word at `at` names nothing, with the closest of the candidates if one is close.
+    pub fn unknown<'n>(&mut self, at: u32, message: String, candidates: impl IntoIterator<Item = &'n str>) {
+        let word = self.tokens.text(at);
+        let message = match self.closest(word, candidates) {
+            Some(name) if name.eq_ignore_ascii_case(word) => format!("{message}; did you mean `{name}`? Case matters"),
+            Some(name) => format!("{message}; did you mean `{name}`?"),
+            None => message,
+        };
+        self.error(at, message);
+    }
+
+    pub fn closest<'n>(&mut self, word: &str, candidates: impl IntoIterator<Item = &'n str>) -> Option<&'n str> {
+        let mut best = None;
+        let mut too_far = (word.len() + 1) / 3 + 1;
+        for candidate in candidates {
+            self.spelling_budget = self.spelling_budget.saturating_sub(word.len().saturating_mul(candidate.len()));
+            if self.spelling_budget == 0 {
+                break;
+            }
+            if candidate == word || candidate.len().abs_diff(word.len()) >= too_far {
+                continue;
+            }
+            if candidate.eq_ignore_ascii_case(word) {
+                return Some(candidate);
+            }
+            let distance = strsim::osa_distance(word, candidate);
+            if distance < too_far {
+                (best, too_far) = (Some(candidate), distance);
+            }
+        }
+        best
+    }
+
+    /// The first errors and the warnings, both in source order.
+    pub fn finish(mut self) -> (Vec<Diagnostic>, Vec<Diagnostic>) {
+        self.errors.sort_by_key(|error| error.span.start);
+        self.errors.truncate(MAX_ERRORS);
+        self.warnings.sort_by_key(|warning| warning.span.start);
+        (self.errors, self.warnings)
+    }
+}

@@ -1,0 +1,134 @@
+//! Puts the grammar's errors into words, and recognises the common slips behind them.
+
+use super::diagnostic::Diagnostic;
+use super::grammar::Unexpected;
+use super::lexer::Tokens;
+use super::report::{MAX_ERRORS, Report};
+use super::token::*;
+
+pub const NO_CLOCKS: &str = "clocks (TECTLK) are not supported";
+
+pub fn explain(errors: &[Unexpected], report: &mut Report) {
+    let tokens = report.tokens;
+    // A second error before the next `;` is an effect of the first.
+    let is_new = |index: usize| {
+        let Some(previous) = index.checked_sub(1).map(|previous| errors[previous].at) else { return true };
+        (previous..errors[index].at).any(|at| tokens.get(at) == SEMICOLON)
+    };
+    for index in (0..errors.len()).filter(|&index| is_new(index)).take(MAX_ERRORS) {
+        explain_one(errors[index], report);
+    }
+}
+
+fn explain_one(Unexpected { at, expected }: Unexpected, report: &mut Report) {
+    let tokens = report.tokens;
+    let (found, text) = (tokens.get(at), tokens.text(at));
+    let expects = |token: Token| expected & token.kind() != 0;
+    let keywords = || spellings(expected).filter(|word| reserved_words().contains(word));
+
+    if text == "clock" && expects(BOOLEAN) || text == "Invariants" && tokens.get(at + 1) == COLON {
+        return report.error_with_help(at, NO_CLOCKS, "count time in an integer variable");
+    }
+    if let Some(keyword) = keywords().find(|keyword| keyword.eq_ignore_ascii_case(text)) {
+        return wrong_case(at, keyword, report);
+    }
+    // `End Vars` starts like a line, so the grammar only fails at its second word.
+    if at > 0 && tokens.get(at - 1).is_name() && tokens.text(at - 1).eq_ignore_ascii_case("end") {
+        return wrong_case(at - 1, "end", report);
+    }
+    if at > 0 && expects(SEMICOLON) && found != STRAY && (found == END || tokens.gap_before(at).contains('\n')) {
+        return missing_semicolon(at, report);
+    }
+
+    let is_reserved = reserved_words().contains(&text);
+    let help = if let Some(help) = foreign_symbol(tokens, at) {
+        Some(help.to_string())
+    } else if found == ARROW {
+        Some("`->` belongs in formulas; in a condition write `!(a) or b`".to_string())
+    } else if is_reserved && expected & NAME != 0 && !(expects(END) && tokens.get(at + 2) != BOOLEAN) {
+        Some(format!("`{text}` is a reserved word and cannot be a name"))
+    } else if let Some(keyword) = report.closest(text, keywords()).filter(|_| found.is_name()) {
+        Some(format!("did you mean `{keyword}`?"))
+    } else if expects(BOOLEAN) {
+        Some("a type is `boolean`, a list such as `{on, off}`, or a range such as `0..7`".to_string())
+    } else if expects(IF) && found == SEMICOLON {
+        Some("the line needs a condition; `if true` always holds".to_string())
+    } else if is_reserved && expects(END) && expected & NAME != 0 {
+        Some("close the section above with `end` and its name".to_string())
+    } else if is_reserved && expects(END) && expects(EVOLUTION) {
+        Some("the order is Obsvars or Lobsvars, Vars, RedStates, Actions, Protocol, Evolution".to_string())
+    } else if is_reserved && (expects(INIT_STATES) || expects(END_OF_FILE)) {
+        Some("the order is Semantics, the agents, Evaluation, InitStates, Groups, Fairness, Formulae".to_string())
+    } else {
+        None
+    };
+    let message = format!("expected {}, found {}", describe(expected), describe_found(tokens, at));
+    report.add(Diagnostic { help, ..Diagnostic::error(tokens.bytes(at.into()), message) });
+}
+
+pub fn wrong_case(at: u32, keyword: &str, report: &mut Report) {
+    let message = format!("`{}` is in the wrong case", report.tokens.text(at));
+    report.error_with_help(at, message, format!("write `{keyword}`"));
+}
+
+/// Points at the end of the line that lacks it, not at the token `next` that follows.
+pub fn missing_semicolon(next: u32, report: &mut Report) {
+    let message = format!("expected `;` before {}", describe_found(report.tokens, next));
+    report.error_with_help(next - 1, message, "end the line with `;`");
+}
+
+pub fn describe_found(tokens: &Tokens, at: u32) -> String {
+    match (tokens.get(at), tokens.text(at).chars().next()) {
+        (STRAY, Some(character)) if character.is_control() => format!("the character U+{:04X}", character as u32),
+        (STRAY, Some(character)) if !character.is_ascii() => format!("`{character}` (U+{:04X})", character as u32),
+        (END_OF_FILE, _) => "the end of the file".to_string(),
+        _ => tokens.quoted(at),
+    }
+}
+
+/// What to write instead, if the token at `at` is part of a symbol from another language.
+pub fn foreign_symbol(tokens: &Tokens, at: u32) -> Option<&'static str> {
+    let touching = |at: u32| tokens.gap_before(at).is_empty();
+    let with_previous = (at > 0 && touching(at)).then(|| (tokens.text(at - 1), tokens.text(at)));
+    let with_next = (tokens.text(at), if touching(at + 1) { tokens.text(at + 1) } else { "" });
+    with_previous.into_iter().chain([with_next]).find_map(|pair| match pair {
+        ("=", "=") | (":", "=") => Some("write a single `=`"),
+        ("&", "&") | ("∧", _) => Some("write `and`"),
+        ("|", "|") | ("∨", _) => Some("write `or`"),
+        ("¬", _) => Some("write `!`"),
+        ("=", ">") => Some("write `->` for an implication, or `>=` to compare"),
+        ("=", "<") | ("≤", _) => Some("write `<=`"),
+        ("≥", _) => Some("write `>=`"),
+        ("≠", _) => Some("write `<>`"),
+        ("<", "->") | ("↔", _) => Some("write `(a -> b) and (b -> a)`"),
+        ("/", "/" | "*") | ("#" | "–" | "—", _) => Some("a comment starts with `--`"),
+        ("_", _) => Some("a name starts with a letter"),
+        _ => None,
+    })
+}
+
+fn describe(mut expected: Kinds) -> String {
+    let mut groups = Vec::new();
+    if expected & INFIX == INFIX {
+        expected &= !(INFIX | kinds(&[DOT, CLOSE]));
+        groups.push("an operator");
+    }
+    if expected & LITERAL == LITERAL {
+        expected &= !(LITERAL | PREFIX | AGENT_NAME);
+        groups.push("a condition or a value");
+    }
+    if expected & NAME != 0 {
+        expected &= !AGENT_NAME;
+        groups.push("a name");
+    }
+    if expected & NUMBER.kind() != 0 {
+        expected &= !MINUS.kind();
+    }
+    let quote = |text: &str| if text.contains(' ') { text.to_string() } else { format!("`{text}`") };
+    let choices: Vec<String> = spellings(expected).chain(groups).map(quote).collect();
+    match choices.as_slice() {
+        [] => "something else".to_string(),
+        [only] => only.clone(),
+        [others @ .., last] => format!("{} or {last}", others.join(", ")),
+    }
+}
