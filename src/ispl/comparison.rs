@@ -191,7 +191,7 @@ impl Resolver<'_, '_> {
         };
         // An agent sees no variables of others but the Environment's, and that comes first.
         let owners = if scope == Scope::Global { self.system.agents.len() } else { 1 };
-        let owner = (0..owners).find(|&owner| self.names.variables.contains_key(&(owner, token)));
+        let owner = (0..owners).find(|&owner| self.names.variable(owner, token).is_some());
         match owner.filter(|&owner| scope == Scope::Global || self.system.agents[owner].is_environment) {
             Some(owner) => {
                 let help = format!("name its owner: `{}.{}`", self.system.agents[owner].name, self.tokens.text(at));

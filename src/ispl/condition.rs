@@ -30,7 +30,7 @@ pub enum Meaning {
     Variable(VariableId),
     /// The action that this agent takes.
     Action(AgentId),
-    Number(Number),
+    Number(Box<Number>),
     /// With its depth.
     Truth(Condition, usize),
     /// A chain that may still grow, with its depth.
@@ -58,33 +58,37 @@ impl Resolver<'_, '_> {
     }
 
     pub fn evaluate(&mut self, steps: &[Step], scope: Scope) -> Option<Expression> {
-        let mut stack = take(&mut self.buffers.stack);
         for &step in steps {
             if self.report.is_full() {
                 return None;
             }
-            let (operator, mut span) = (self.tokens.get(step.at), step.span());
-            let mut pop = || stack.pop().flatten().inspect(|operand| span = span.join(operand.span));
-            let meaning = match step.role {
-                Role::Atom => self.atom(step.at, scope),
-                Role::Member => self.member(step, scope),
-                Role::Prefix => pop().and_then(|operand| self.prefix(operator, operand, scope)),
-                Role::Infix => pop().zip(pop()).and_then(|(right, left)| self.infix(left, step.at, right, scope)),
-            };
-            stack.push(meaning.and_then(|meaning| self.within_limits(Expression { meaning, span }, step)));
+            let result = self.evaluate_step(step, scope);
+            self.buffers.stack.push(result);
         }
-        let result = stack.pop().flatten();
-        self.buffers.stack = stack;
-        result
+        self.buffers.stack.pop()?
     }
 
-    fn within_limits(&mut self, expression: Expression, step: Step) -> Option<Expression> {
-        let depth = match &expression.meaning {
-            Meaning::Number(number) => self.check_size(number.size, expression.span).map(|()| number.depth)?,
+    fn evaluate_step(&mut self, step: Step, scope: Scope) -> Option<Expression> {
+        let (span, meaning) = match step.role {
+            Role::Atom => (step.span(), self.atom(step.at, scope)?),
+            Role::Member => (step.span(), self.member(step, scope)?),
+            Role::Prefix => {
+                let operand = self.buffers.stack.pop()??;
+                (step.span().join(operand.span), self.prefix(self.tokens.get(step.at), operand, scope)?)
+            }
+            Role::Infix => {
+                let right = self.buffers.stack.pop()?;
+                let (left, right) = (self.buffers.stack.pop()??, right?);
+                (left.span.join(right.span), self.infix(left, step.at, right, scope)?)
+            }
+        };
+        let depth = match &meaning {
+            Meaning::Number(number) => self.check_size(number.size, span).map(|()| number.depth)?,
             Meaning::Truth(_, depth) | Meaning::Junction(_, _, depth) => *depth,
             Meaning::Word | Meaning::Variable(_) | Meaning::Action(_) => 0,
         };
-        chain::check_depth(depth, step.span(), self.report).map(|()| expression)
+        chain::check_depth(depth, step.span(), self.report)?;
+        Some(Expression { meaning, span })
     }
 
     fn atom(&mut self, at: u32, scope: Scope) -> Option<Meaning> {
@@ -97,11 +101,11 @@ impl Resolver<'_, '_> {
                     let help = format!("the largest is {}", i64::MAX);
                     self.report.error_with_help(at, "this number is too large", help);
                 }
-                value.map(|value| Meaning::Number(Number::constant(value)))
+                value.map(|value| Meaning::Number(Number::constant(value).into()))
             }
             name => {
-                let variable = scope.agent().and_then(|agent| self.names.variables.get(&(agent, name)));
-                Some(variable.map_or(Meaning::Word, |&variable| Meaning::Variable(variable)))
+                let variable = scope.agent().and_then(|agent| self.names.variable(agent, name));
+                Some(variable.map_or(Meaning::Word, Meaning::Variable))
             }
         }
     }
@@ -139,7 +143,7 @@ impl Resolver<'_, '_> {
 
     fn prefix(&mut self, operator: Token, operand: Expression, scope: Scope) -> Option<Meaning> {
         if operator == MINUS {
-            return Some(Meaning::Number(self.number(operand, scope)?.negated()));
+            return Some(Meaning::Number(self.number(operand, scope)?.negated().into()));
         }
         let (condition, depth) = self.truth(operand, scope)?;
         Some(Meaning::Truth(Condition::Not(Box::new(condition)), depth + 1))
@@ -154,7 +158,9 @@ impl Resolver<'_, '_> {
             PLUS | MINUS | TIMES | DIVIDE => {
                 let (left, right) = self.number(left, scope).zip(self.number(right, scope))?;
                 let operation = if matches!(operator, PLUS | MINUS) { Operation::Sum } else { Operation::Product };
-                return Some(Meaning::Number(left.combine(operation, matches!(operator, MINUS | DIVIDE), right)));
+                return Some(Meaning::Number(
+                    left.combine(operation, matches!(operator, MINUS | DIVIDE), right).into(),
+                ));
             }
             _ => return self.comparison(left, at, right, scope),
         };
@@ -186,7 +192,7 @@ impl Resolver<'_, '_> {
 
     pub fn number(&mut self, expression: Expression, scope: Scope) -> Option<Number> {
         match expression.meaning {
-            Meaning::Number(number) => Some(number),
+            Meaning::Number(number) => Some(*number),
             Meaning::Variable(variable) if matches!(self.domain(variable), Domain::Integer { .. }) => {
                 Some(Number::variable(variable, self.domain(variable)))
             }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use episat_encoders::system::{Agent, AgentId, Condition, Domain, MAX_VALUE, Variable, VariableId};
 use rustc_hash::FxHashSet;
 
-use super::names::{Enumeration, EnumerationId};
+use super::names::{Enumeration, EnumerationId, Members};
 use super::outline::{AgentOutline, Declaration, DomainOutline, Outline};
 use super::resolver::Resolver;
 use super::token::{ENVIRONMENT, MINUS, Span, Token};
@@ -52,6 +52,7 @@ impl Resolver<'_, '_> {
     fn add_agent(&mut self, token: Token, name: &str) -> AgentId {
         let id = self.system.agents.len();
         self.names.agents.insert(token, id);
+        self.names.members.push(Members::default());
         self.system.agents.push(Agent {
             name: name.to_string(),
             variables: self.system.variables.len()..self.system.variables.len(),
@@ -82,7 +83,7 @@ impl Resolver<'_, '_> {
 
     fn declare_variable(&mut self, owner: AgentId, declaration: &Declaration, section_start: VariableId) {
         let at = declaration.name;
-        match self.names.variables.entry((owner, self.tokens.get(at))) {
+        match self.names.members[owner].variables.entry(self.tokens.get(at)) {
             Entry::Vacant(entry) => entry.insert(self.system.variables.len()),
             Entry::Occupied(first) if *first.get() >= section_start => {
                 return self.warn_repeated("variable", at, "first");
@@ -144,8 +145,9 @@ impl Resolver<'_, '_> {
 
     fn declare_actions(&mut self, agent: AgentId, list: Span) {
         let mut actions = Vec::with_capacity(list.items().len());
+        self.names.members[agent].actions.reserve(list.items().len());
         for at in list.items() {
-            if let Entry::Vacant(entry) = self.names.actions.entry((agent, self.tokens.get(at))) {
+            if let Entry::Vacant(entry) = self.names.members[agent].actions.entry(self.tokens.get(at)) {
                 entry.insert(actions.len());
                 actions.push(self.tokens.text(at).to_string());
             } else {

@@ -54,6 +54,8 @@ impl Diagnostic {
         if let Some(help) = &self.help {
             group = group.element(Level::HELP.message(help));
         }
-        Renderer::plain().term_width(2 * LONGEST_WHOLE_LINE).render(&[group])
+        let rendered = Renderer::plain().term_width(2 * LONGEST_WHOLE_LINE).render(&[group]);
+        // After a separate origin, the snippet gets an empty heading of its own.
+        rendered.lines().filter(|line| line.trim() != ":::").collect::<Vec<_>>().join("\n")
     }
 }

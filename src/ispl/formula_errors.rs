@@ -146,8 +146,7 @@ impl FormulaParser<'_, '_> {
     pub fn warn_of_reading(&mut self, operands: &[Span]) {
         let Some(first) = operands.iter().min_by_key(|operand| operand.start) else { return };
         let tokens = self.report.tokens;
-        let operator = first.start - 1;
-        let start = if self.span.end - self.span.start <= LONGEST_READING { self.span.start } else { operator };
+        let start = if self.span.end - self.span.start <= LONGEST_READING { self.span.start } else { first.start - 1 };
         let end = self.span.end.min(start.saturating_add(LONGEST_READING));
 
         let mut parentheses = FxHashMap::<u32, (usize, usize)>::default();
@@ -165,6 +164,6 @@ impl FormulaParser<'_, '_> {
             reading.push_str(" ...");
         }
         let help = "add parentheses to confirm this reading or to choose another";
-        self.report.warn(operator, format!("this formula is read as `{reading}`"), help);
+        self.report.warn(*first, format!("this formula is read as `{reading}`"), help);
     }
 }

@@ -53,6 +53,8 @@ pub enum Temporal {
 }
 
 const UNTIL: Operator = Operator::Temporal(Temporal::Until);
+/// The tokens of `K(agent,`.
+const MODAL_LENGTH: u32 = 4;
 
 impl Operator {
     fn binding_power(self) -> u8 {
@@ -69,8 +71,9 @@ impl Operator {
 
 #[derive(Clone, Copy)]
 enum Pending {
-    /// `is_greedy` once it has taken more than it seems to.
-    Operator { step: Step, is_greedy: bool },
+    /// It `is_greedy` once it has taken more than it seems to, and `follows_state` if its left operand is a plain
+    /// state formula.
+    Operator { step: Step, is_greedy: bool, follows_state: bool },
     /// The `(` at `at`, and the operator to which it belongs, as in `K(` and `A(`.
     Bracket { at: u32, owner: Option<Step>, lacks_until: bool },
 }
@@ -162,7 +165,7 @@ impl FormulaParser<'_, '_> {
                 Operator::Ctl(_, Temporal::Until) | Operator::Coalition(Temporal::Until) => {
                     Pending::Bracket { at: at + length - 1, owner: Some(step), lacks_until: true }
                 }
-                _ => Pending::Operator { step, is_greedy: false },
+                _ => Pending::Operator { step, is_greedy: false, follows_state: false },
             });
             at += length;
         }
@@ -201,7 +204,7 @@ impl FormulaParser<'_, '_> {
         Some(match (token, self.logic) {
             (NOT, _) => (Not, 1),
             (K | GK | DK | GCK, _) | (O, Logic::Branching) if self.get(at + 1) == OPEN && names_agent_before(COMMA) => {
-                (Modal, 4)
+                (Modal, MODAL_LENGTH)
             }
             (X | F | G, Logic::Ltl | Logic::CtlStar) => (Operator::Temporal(temporal(token)), 1),
             (A | E, Logic::CtlStar) => (Paths(quantifier), 1),
@@ -230,15 +233,15 @@ impl FormulaParser<'_, '_> {
         };
         let groups_to_the_right = operator == Operator::Implies;
         let weakest = operator.binding_power() + u8::from(groups_to_the_right);
-        while let Some(Pending::Operator { step: top, is_greedy }) = self.pending.last_mut() {
+        loop {
+            if operator == UNTIL {
+                self.widen_left_of_until(at);
+            }
+            let follows_state = self.follows_plain_state_formula();
+            let Some(Pending::Operator { step: top, is_greedy, .. }) = self.pending.last_mut() else { break };
             let takes_more = match top.operator {
                 Operator::Not => operator == UNTIL,
-                Operator::Temporal(_) | Operator::Paths(_) => {
-                    // To MCMAS, `!p` and `(p and q)` are path formulas here.
-                    let is_state =
-                        |last: &Step| matches!(last.operator, Operator::Atom | Operator::Modal | Operator::Paths(_));
-                    self.logic == Logic::CtlStar && operator != UNTIL && self.steps.last().is_some_and(is_state)
-                }
+                Operator::Temporal(_) | Operator::Paths(_) => operator != UNTIL && follows_state,
                 _ => false,
             };
             *is_greedy |= takes_more;
@@ -247,8 +250,33 @@ impl FormulaParser<'_, '_> {
             }
             self.emit_top(at);
         }
-        self.pending.push(Pending::Operator { step: Step { operator, at }, is_greedy: false });
+        let follows_state = self.follows_plain_state_formula();
+        self.pending.push(Pending::Operator { step: Step { operator, at }, is_greedy: false, follows_state });
         Some(())
+    }
+
+    /// Whether this is CTL*, and the last operand is what MCMAS takes for a state formula inside a path formula.
+    /// `!p` and `(p and q)` are not among those.
+    fn follows_plain_state_formula(&self) -> bool {
+        let is_plain = |last: &Step| matches!(last.operator, Operator::Atom | Operator::Modal | Operator::Paths(_));
+        self.logic == Logic::CtlStar && self.steps.last().is_some_and(is_plain)
+    }
+
+    /// In CTL*, a connective that has a plain state formula only on its right binds tighter than the `U` at `at`:
+    /// `!p and q U r` is `(!p and q) U r`.
+    fn widen_left_of_until(&mut self, at: u32) {
+        if let Some(Pending::Operator { step, follows_state: false, .. }) = self.pending.last()
+            && matches!(step.operator, Operator::And | Operator::Or | Operator::Implies)
+            && self.follows_plain_state_formula()
+        {
+            self.emit_top(at);
+            let start = match self.pending.last() {
+                None => self.span.start,
+                Some(Pending::Bracket { owner: Some(modal), .. }) => modal.at + MODAL_LENGTH,
+                Some(Pending::Bracket { at, .. } | Pending::Operator { step: Step { at, .. }, .. }) => at + 1,
+            };
+            self.surprises.push(Span { start, end: at });
+        }
     }
 
     /// With no prefix, `U` only divides the parentheses of `A(..)`, `E(..)` and `<group>(..)`.
@@ -284,7 +312,7 @@ impl FormulaParser<'_, '_> {
     }
 
     fn emit_top(&mut self, end: u32) {
-        if let Some(Pending::Operator { step, is_greedy }) = self.pending.pop() {
+        if let Some(Pending::Operator { step, is_greedy, .. }) = self.pending.pop() {
             self.steps.push(step);
             if is_greedy {
                 self.surprises.push(Span { start: step.at + 1, end });

@@ -14,8 +14,8 @@ pub type EnumerationId = usize;
 #[derive(Default)]
 pub struct Names {
     pub agents: FxHashMap<Token, AgentId>,
-    pub variables: FxHashMap<(AgentId, Token), VariableId>,
-    pub actions: FxHashMap<(AgentId, Token), ActionId>,
+    /// For each agent. A condition mostly names those of one agent, whose small tables stay in the cache.
+    pub members: Vec<Members>,
     pub propositions: FxHashMap<Token, PropositionId>,
     pub groups: FxHashMap<Token, GroupId>,
     /// Equal lists of values are one enumeration.
@@ -27,12 +27,22 @@ pub struct Names {
     comparable: FxHashMap<(EnumerationId, EnumerationId), bool>,
 }
 
+#[derive(Default)]
+pub struct Members {
+    pub variables: FxHashMap<Token, VariableId>,
+    pub actions: FxHashMap<Token, ActionId>,
+}
+
 pub struct Enumeration {
     pub values: Vec<Token>,
     pub names: Arc<[String]>,
 }
 
 impl Names {
+    pub fn variable(&self, owner: AgentId, name: Token) -> Option<VariableId> {
+        self.members[owner].variables.get(&name).copied()
+    }
+
     /// The position of a name among the values of a variable.
     pub fn value(&self, variable: VariableId, name: Token) -> Option<i64> {
         self.values.get(&(self.enumeration_of[variable]?, name)).copied()
@@ -68,7 +78,7 @@ impl Resolver<'_, '_> {
     }
 
     pub fn find_variable(&mut self, owner: AgentId, at: u32) -> Option<VariableId> {
-        let found = self.names.variables.get(&(owner, self.tokens.get(at))).copied();
+        let found = self.names.variable(owner, self.tokens.get(at));
         if found.is_none() {
             let agent = &self.system.agents[owner];
             let message = format!("no variable {} in {}", self.tokens.quoted(at), agent.name);
@@ -79,7 +89,7 @@ impl Resolver<'_, '_> {
     }
 
     pub fn find_action(&mut self, agent: AgentId, at: u32) -> Option<ActionId> {
-        let found = self.names.actions.get(&(agent, self.tokens.get(at))).copied();
+        let found = self.names.members[agent].actions.get(&self.tokens.get(at)).copied();
         if found.is_none() {
             let agent = &self.system.agents[agent];
             let message = format!("no action {} in {}", self.tokens.quoted(at), agent.name);

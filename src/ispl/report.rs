@@ -15,12 +15,19 @@ pub struct Report<'a> {
     pub tokens: &'a Tokens<'a>,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
+    dropped_warnings: usize,
     spelling_budget: usize,
 }
 
 impl<'a> Report<'a> {
     pub fn new(tokens: &'a Tokens<'a>) -> Report<'a> {
-        Report { tokens, errors: Vec::new(), warnings: Vec::new(), spelling_budget: SPELLING_BUDGET }
+        Report {
+            tokens,
+            errors: Vec::new(),
+            warnings: Vec::new(),
+            dropped_warnings: 0,
+            spelling_budget: SPELLING_BUDGET,
+        }
     }
 
     pub fn error(&mut self, place: impl Into<Span>, message: impl Into<String>) {
@@ -42,6 +49,8 @@ impl<'a> Report<'a> {
             self.errors.push(diagnostic);
         } else if !diagnostic.is_error && self.warnings.len() < MAX_WARNINGS {
             self.warnings.push(diagnostic);
+        } else if !diagnostic.is_error {
+            self.dropped_warnings += 1;
         }
     }
 
@@ -88,6 +97,9 @@ impl<'a> Report<'a> {
         self.errors.sort_by_key(|error| error.span.start);
         self.errors.truncate(MAX_ERRORS);
         self.warnings.sort_by_key(|warning| warning.span.start);
+        if let Some(last) = self.warnings.last_mut().filter(|_| self.dropped_warnings > 0) {
+            last.message += &format!(" ({} more warnings are not shown)", self.dropped_warnings);
+        }
         (self.errors, self.warnings)
     }
 }
