@@ -48,6 +48,11 @@ impl WholeFile {
         Ok(Self::new(file, Some(Replacement { temporary, target })))
     }
 
+    /// Whether the target is a file in a folder, and not something that is written directly.
+    pub fn is_regular(&self) -> bool {
+        self.replacement.is_some()
+    }
+
     pub fn commit(mut self) -> io::Result<()> {
         self.writer.flush()?;
         self.replacement.map_or(Ok(()), |Replacement { temporary, target }| temporary.rename(&target))

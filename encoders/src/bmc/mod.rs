@@ -32,6 +32,18 @@ pub enum Encoding {
     Meski,
 }
 
+impl Encoding {
+    pub const ALL: &[Encoding] = &[Encoding::PathSets, Encoding::PenczekLomuscio, Encoding::Meski];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Encoding::PathSets => "path-sets",
+            Encoding::PenczekLomuscio => "penczek-lomuscio",
+            Encoding::Meski => "meski",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
     #[error("bounded model checking does not take past operators")]
@@ -121,6 +133,10 @@ impl<'a> Encoder<'a> {
             Encoding::Meski => meski::encode(context, bound.steps)?,
         };
         Ok(context.unrolling.circuit.and(context.starts_initially, has_witness))
+    }
+
+    pub fn goal(&self) -> &'a Goal {
+        self.context.goal
     }
 
     /// The number of symbolic paths in the last encoding.

@@ -1,0 +1,64 @@
+//! What an engine may spend on a formula, and the ways in which it gives up.
+
+use episat_encoders::bmc;
+use episat_solver_adapters::Stop;
+
+#[derive(Clone)]
+pub struct Budget {
+    pub stop: Stop,
+    /// In bytes. Engines compare it with an estimate of their main tables.
+    pub memory: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum GaveUp {
+    #[error("the time limit was reached")]
+    Stopped,
+    #[error("the memory limit was reached")]
+    Memory,
+    #[error("{0}")]
+    Because(String),
+}
+
+impl Budget {
+    pub fn unlimited() -> Budget {
+        Budget { stop: Stop::default(), memory: default_memory() }
+    }
+
+    pub fn check_time(&self) -> Result<(), GaveUp> {
+        if self.stop.is_stopped() { Err(GaveUp::Stopped) } else { Ok(()) }
+    }
+
+    /// For inner loops: looks at the clock and the memory only at every so many rounds.
+    pub fn check_at(&self, round: usize, bytes: impl FnOnce() -> usize) -> Result<(), GaveUp> {
+        match round % 256 {
+            0 if bytes() > self.memory => Err(GaveUp::Memory),
+            0 => self.check_time(),
+            _ => Ok(()),
+        }
+    }
+
+    /// The size of a circuit that fits, together with its clauses inside a solver.
+    pub fn circuit_size(&self) -> usize {
+        (self.memory / 40).min(1 << 30)
+    }
+}
+
+impl From<bmc::Error> for GaveUp {
+    fn from(error: bmc::Error) -> GaveUp {
+        match error {
+            bmc::Error::Interrupted => GaveUp::Stopped,
+            bmc::Error::TooLarge => GaveUp::Memory,
+            _ => GaveUp::Because(error.to_string()),
+        }
+    }
+}
+
+/// Half of the machine's memory, or 4 GiB where the system does not tell.
+pub fn default_memory() -> usize {
+    let number_in = |path: &str, word: usize| -> Option<usize> {
+        std::fs::read_to_string(path).ok()?.split_whitespace().nth(word)?.parse().ok()
+    };
+    let installed = number_in("/proc/meminfo", 1).map_or(8 << 30, |kibibytes| kibibytes.saturating_mul(1024));
+    installed.min(number_in("/sys/fs/cgroup/memory.max", 0).unwrap_or(usize::MAX)) / 2
+}

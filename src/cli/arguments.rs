@@ -1,0 +1,55 @@
+//! Values that several commands take.
+
+use std::path::Path;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use episat_encoders::bmc::Encoding;
+
+use crate::error::Error;
+use crate::options::Engine;
+
+pub fn engine() -> impl TypedValueParser<Value = Engine> {
+    one_of(Engine::ALL, Engine::name)
+}
+
+pub fn encoding() -> impl TypedValueParser<Value = Encoding> {
+    one_of(Encoding::ALL, Encoding::name)
+}
+
+pub fn one_of<T: Copy + Send + Sync>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    let find = move |given: String| all.iter().copied().find(|&value| name(value) == given).ok_or("unknown name");
+    PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(find)
+}
+
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds > 0.0);
+    let seconds = seconds.ok_or("expected a number of seconds above 0")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+/// Megabytes, unless a unit follows.
+pub fn bytes(text: &str) -> Result<usize, String> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let power = match unit.to_ascii_uppercase().trim_end_matches("IB").trim_end_matches('B') {
+        "K" => Some(10),
+        "M" => Some(20),
+        "G" => Some(30),
+        "T" => Some(40),
+        _ => unit.is_empty().then_some(20),
+    };
+    let size = power.zip(number.trim().parse::<f64>().ok()).map(|(power, number)| number * 2f64.powi(power));
+    Ok(size.filter(|&size| size >= 1.0).ok_or("expected a size such as 500M or 2G")? as usize)
+}
+
+/// Refuses an output that would take the place of an input.
+pub fn keep_apart(output: &Path, inputs: &[&Path]) -> Result<(), Error> {
+    let Ok(target) = output.canonicalize() else { return Ok(()) };
+    match inputs.iter().find(|input| target.is_file() && input.canonicalize().is_ok_and(|input| input == target)) {
+        Some(input) => Err(Error::input(format!("{} would overwrite the input {}", output.display(), input.display()))),
+        None => Ok(()),
+    }
+}

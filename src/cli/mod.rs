@@ -1,0 +1,99 @@
+//! The command line. `docs/command-line.md` is its manual.
+
+mod arguments;
+mod check;
+mod count;
+mod decode;
+mod emit;
+mod output;
+mod replay;
+mod solvers;
+mod trace;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::engines::STACK_BYTES;
+use crate::error::{Error, ErrorKind};
+use crate::model::Model;
+use output::{report, warn};
+
+/// Scripts rely on these.
+mod exit {
+    pub const SUCCESS: u8 = 0;
+    pub const FALSE: u8 = 1;
+    pub const BAD_INPUT: u8 = 2;
+    pub const UNKNOWN: u8 = 3;
+    pub const BAD_ANSWER: u8 = 4;
+    pub const SATISFIABLE: u8 = 10;
+    pub const UNSATISFIABLE: u8 = 20;
+}
+
+/// Model checker and SAT compiler for multi-agent systems in ISPL, with time and knowledge
+#[derive(Parser)]
+#[command(name = "episat", version)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Decide the formulas of a model
+    #[command(after_help = check::EXIT_CODES)]
+    Check(check::Arguments),
+    /// Write a formula as a SAT instance, with a map for decoding the answer
+    Emit(emit::Arguments),
+    /// Turn a solver's answer for an emitted file into a witness
+    #[command(after_help = decode::EXIT_CODES)]
+    Decode(decode::Arguments),
+    /// Check a saved witness against a model, with no solver
+    #[command(after_help = replay::EXIT_CODES)]
+    Replay(replay::Arguments),
+    /// Print the exact number of reachable states
+    Count(count::Arguments),
+    /// List the solvers that are installed
+    Solvers(solvers::Arguments),
+}
+
+/// The whole of the `episat` program. It is no part of the library's interface.
+pub fn run_command_line() -> ExitCode {
+    let command = CommandLine::parse().command;
+    let thread = episat_solver_adapters::install_signal_handlers()
+        .and_then(|()| std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| run(command)));
+    let result = match thread {
+        Ok(thread) => thread.join().unwrap_or_else(|_| Err(Error::answer("internal error"))),
+        Err(cause) => Err(Error::input(format!("cannot start: {cause}"))),
+    };
+    ExitCode::from(result.unwrap_or_else(|error| {
+        report(&error);
+        exit_code_of(&error)
+    }))
+}
+
+fn run(command: Command) -> Result<u8, Error> {
+    match command {
+        Command::Check(arguments) => check::run(arguments),
+        Command::Emit(arguments) => emit::run(arguments),
+        Command::Decode(arguments) => decode::run(arguments),
+        Command::Replay(arguments) => replay::run(arguments),
+        Command::Count(arguments) => count::run(arguments),
+        Command::Solvers(arguments) => solvers::run(arguments),
+    }
+}
+
+fn exit_code_of(error: &Error) -> u8 {
+    match error.kind() {
+        ErrorKind::Input => exit::BAD_INPUT,
+        ErrorKind::Answer => exit::BAD_ANSWER,
+    }
+}
+
+/// Reads a model and shows its warnings. It is never freed, which for a large one takes longer than exiting.
+fn load(path: &Path) -> Result<&'static Model, Error> {
+    let model = Model::read(path)?;
+    model.warnings().for_each(|warning| warn(format_args!("{warning}\n")));
+    Ok(Box::leak(Box::new(model)))
+}

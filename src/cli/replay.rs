@@ -1,0 +1,66 @@
+//! `episat replay`.
+
+use std::path::PathBuf;
+
+use episat_encoders::goal::Meaning;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::output::print;
+use super::{exit, load};
+use crate::budget::Budget;
+use crate::error::{Error, Failure};
+use crate::witness::{Document, replay};
+
+pub const EXIT_CODES: &str = "Exit code: 0 valid; 1 not valid; 2 bad usage or input";
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// An ISPL file
+    model: PathBuf,
+    /// A file from --trace, or the output of `check --json` or `decode --json`
+    witness: PathBuf,
+}
+
+/// The parts of a command's JSON output that can hold witnesses.
+#[derive(Default, Deserialize)]
+struct Holder<'a> {
+    #[serde(borrow)]
+    witness: Option<&'a RawValue>,
+    #[serde(default)]
+    formulas: Vec<Holder<'a>>,
+}
+
+pub fn run(arguments: Arguments) -> Result<u8, Error> {
+    let problem = &load(&arguments.model)?.0;
+    let json = std::fs::read(&arguments.witness).map_err(Error::reading(&arguments.witness))?;
+    let documents =
+        documents(&json).map_err(|fault| Error::input(format!("{}: {fault}", arguments.witness.display())))?;
+    let mut code = exit::SUCCESS;
+    for document in documents {
+        let checked = match document.resolve(&problem.system) {
+            Ok(witness) => {
+                let meaning = replay(problem, &witness, &Budget::unlimited()).map_err(Failure::from)?;
+                meaning.map(|meaning| (witness.formula + 1, meaning))
+            }
+            Err(fault) => Err(fault),
+        };
+        print(|out| match &checked {
+            Ok((number, Meaning::Refutes)) => writeln!(out, "valid: a counterexample to formula {number}"),
+            Ok((number, Meaning::Confirms)) => writeln!(out, "valid: formula {number} holds in its initial state"),
+            Err(fault) => writeln!(out, "not valid: {fault}"),
+        })?;
+        code = code.max(if checked.is_ok() { exit::SUCCESS } else { exit::FALSE });
+    }
+    Ok(code)
+}
+
+fn documents(json: &[u8]) -> Result<Vec<Document>, String> {
+    let holder: Holder = serde_json::from_slice(json).unwrap_or_default();
+    let inner: Vec<&RawValue> = holder.formulas.iter().chain([&holder]).filter_map(|holder| holder.witness).collect();
+    match inner[..] {
+        [] if !holder.formulas.is_empty() => Err("none of its verdicts has a witness".into()),
+        [] => Ok(vec![Document::FORMAT.read(json)?]),
+        _ => inner.iter().map(|raw| Document::FORMAT.read(raw.get().as_bytes())).collect(),
+    }
+}

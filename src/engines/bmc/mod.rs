@@ -1,0 +1,163 @@
+//! Bounded model checking: the least bound at which the goal has a witness.
+//!
+//! One witness refutes a universal formula. An existential one needs a witness for each initial state: see `cover`.
+
+mod cover;
+mod oracle;
+
+use episat_encoders::bmc::{Bound, Encoder, Encoding, Limits};
+use episat_encoders::circuit::Lit;
+use episat_encoders::goal::{Goal, Meaning};
+
+use super::{Decider, Setup};
+use crate::budget::{Budget, GaveUp};
+use crate::error::Failure;
+use crate::instance::Question;
+use crate::options::Engine;
+use crate::outcome::{Outcome, Size};
+use crate::problem::Problem;
+use crate::witness::{self, Witness};
+use cover::Uncovered;
+use oracle::{Oracle, Solution};
+
+/// Where the user sets no limit: how many bounds may go to the solver, and how many there may be in all.
+const DEFAULT_SEARCHED_BOUNDS: usize = 40;
+const DEFAULT_LAST_BOUND: usize = 2000;
+
+pub(super) struct Bmc<'a> {
+    pub problem: &'a Problem,
+    pub setup: &'a Setup,
+}
+
+impl Decider for Bmc<'_> {
+    fn decide(&mut self, formula: usize, budget: &Budget) -> Result<Outcome, Failure> {
+        let (problem, setup) = (self.problem, self.setup);
+        let goal = problem.goal(formula)?;
+        let mut settings = problem.settings(&goal, setup.options.encoding, budget)?;
+        // Paths that start in a state of their own would keep a witness from covering other initial states.
+        settings.is_incremental =
+            !setup.uses_files() && (goal.meaning == Meaning::Refutes || problem.has_one_initial_state());
+        let limits = Limits { size: budget.circuit_size(), is_interrupted: &|| budget.stop.is_stopped() };
+        let encoder = Encoder::new(&problem.system, problem.model(), &goal, settings, limits)?;
+        let question = Question { formula, bound: 0, settings, is_start_chosen: false };
+        let oracle = Oracle::new(problem, setup, budget);
+        let mut search =
+            Search { problem, setup, budget, goal: &goal, encoder, oracle, question, first_searched: None };
+        search.run().map_err(|failure| match failure {
+            Failure::GaveUp(reason @ (GaveUp::Stopped | GaveUp::Memory)) if search.question.bound > 0 => {
+                GaveUp::Because(format!("{reason}; {}", search.nothing_up_to(search.question.bound - 1))).into()
+            }
+            other => other,
+        })
+    }
+}
+
+struct Search<'a> {
+    problem: &'a Problem,
+    setup: &'a Setup,
+    budget: &'a Budget,
+    goal: &'a Goal,
+    encoder: Encoder<'a>,
+    oracle: Oracle<'a>,
+    /// Its bound only grows.
+    question: Question,
+    /// The first bound that constant folding did not rule out.
+    first_searched: Option<usize>,
+}
+
+impl Search<'_> {
+    fn run(&mut self) -> Result<Outcome, Failure> {
+        let mut uncovered = Uncovered::new(&self.encoder);
+        let Some(mut start) = uncovered.pick(&self.encoder, self.budget)? else {
+            return Ok(Outcome::vacuous(false, Engine::Bmc));
+        };
+        if self.goal.meaning == Meaning::Refutes {
+            let Some(solution) = self.least_witness(&[])? else { return Ok(Outcome::decided(true, Engine::Bmc)) };
+            let witness = self.replayed(&solution)?;
+            return Ok(self.outcome(false, &solution, witness));
+        }
+        self.question.is_start_chosen = !start.is_empty();
+        let mut first_witness = None;
+        loop {
+            let Some(solution) = self.least_witness(&start)? else { return Ok(Outcome::decided(false, Engine::Bmc)) };
+            let witness = self.replayed(&solution)?;
+            let witness = first_witness.take().unwrap_or(witness);
+            uncovered.cover(&mut self.encoder, &start, &solution);
+            match uncovered.pick(&self.encoder, self.budget)? {
+                Some(next) => (start, first_witness) = (next, Some(witness)),
+                None => return Ok(self.outcome(true, &solution, witness)),
+            }
+        }
+    }
+
+    /// Raises the bound until a first state with these input values has a witness. Gives none if no bound can help.
+    fn least_witness(&mut self, start: &[Lit]) -> Result<Option<Solution>, Failure> {
+        // Such a goal speaks of the first state alone.
+        let is_bound_irrelevant = !self.goal.formulas.is_modal(self.goal.root) && self.goal.fairness.is_empty();
+        loop {
+            let solution = self.at_present_bound(start)?;
+            if solution.is_some() || is_bound_irrelevant {
+                return Ok(solution);
+            }
+            if self.last_bound().is_some_and(|last| self.question.bound >= last) {
+                return Err(GaveUp::Because(self.nothing_up_to(self.question.bound)).into());
+            }
+            self.question.bound += 1;
+        }
+    }
+
+    fn last_bound(&self) -> Option<usize> {
+        let options = &self.setup.options;
+        let is_limited_otherwise = options.timeout.is_some() || options.engine == Engine::Auto;
+        let by_default = self.first_searched.map_or(DEFAULT_LAST_BOUND, |first| first + DEFAULT_SEARCHED_BOUNDS);
+        options.max_bound.or((!is_limited_otherwise).then_some(by_default))
+    }
+
+    fn nothing_up_to(&self, bound: usize) -> String {
+        match self.goal.meaning {
+            Meaning::Refutes => format!("no counterexample up to bound {bound}"),
+            Meaning::Confirms => format!("some initial state has no witness up to bound {bound}"),
+        }
+    }
+
+    fn at_present_bound(&mut self, start: &[Lit]) -> Result<Option<Solution>, Failure> {
+        let steps = self.question.bound;
+        let has_own_links = self.question.settings.encoding == Encoding::PathSets && !self.setup.uses_files();
+        if has_own_links && self.goal.has_common_knowledge() && steps > 1 {
+            // A chain costs a path for each link, so first see that its last state exists, and then try short ones.
+            if self.ask(Bound { steps, links: None }, start)?.is_none() {
+                return Ok(None);
+            }
+            for links in (0..).map(|power| 1 << power).take_while(|&links| links < steps) {
+                if let Some(solution) = self.ask(Bound { steps, links: Some(links) }, start)? {
+                    return Ok(Some(solution));
+                }
+            }
+        }
+        self.ask(Bound::of(steps), start)
+    }
+
+    fn ask(&mut self, bound: Bound, start: &[Lit]) -> Result<Option<Solution>, Failure> {
+        self.budget.check_time()?;
+        let root = self.encoder.encode(bound)?;
+        if root != Lit::FALSE {
+            self.first_searched.get_or_insert(bound.steps);
+        }
+        self.oracle.solve(&mut self.encoder, root, start, self.question)
+    }
+
+    fn replayed(&self, solution: &Solution) -> Result<Witness, Failure> {
+        let Question { formula, settings, .. } = self.question;
+        let (layout, is_true) = (self.encoder.layout(&solution.clausifier), |l| solution.assignment.value(l));
+        witness::decoded(self.problem, formula, &layout, settings.is_deadlock_free, is_true, self.budget)
+    }
+
+    fn outcome(&self, holds: bool, solution: &Solution, witness: Witness) -> Outcome {
+        let (variables, clauses) = (solution.clausifier.variable_count(), solution.clausifier.clause_count());
+        Outcome {
+            size: Some(Size { bound: self.question.bound, paths: self.encoder.path_count(), variables, clauses }),
+            witness: (!self.setup.options.skips_witnesses).then_some(witness),
+            ..Outcome::decided(holds, Engine::Bmc)
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Solving one bound: in a solver that lives on from bound to bound, or as an instance of its own in a file.
+
+use std::io::Write;
+use std::path::Path;
+
+use episat_encoders::bmc::Encoder;
+use episat_encoders::circuit::{Circuit, Clausifier, Lit};
+use episat_encoders::dimacs::Cnf;
+use episat_solver_adapters::{Answer, Assignment, Embedded, Fault, SatSolver, Solver, SolverError, WholeFile};
+
+use crate::budget::{Budget, GaveUp};
+use crate::engines::Setup;
+use crate::error::{Error, Failure};
+use crate::instance::{Instance, Question};
+use crate::problem::Problem;
+
+pub(super) struct Solution {
+    /// What was satisfied, apart from the choice of the first state.
+    pub root: Lit,
+    pub clausifier: Clausifier,
+    pub assignment: Assignment,
+}
+
+impl Solution {
+    pub fn is_true(&self, input: Lit) -> bool {
+        self.clausifier.input_variable(input).is_some_and(|variable| self.assignment.value(variable))
+    }
+}
+
+/// The embedded solver, fed from a circuit that grows.
+#[derive(Default)]
+pub(super) struct Incremental {
+    solver: Embedded,
+    pub clausifier: Clausifier,
+}
+
+impl Incremental {
+    fn literal(&mut self, circuit: &Circuit, lit: Lit) -> i32 {
+        self.clausifier.literal(circuit, lit, &mut |clause: &[i32]| self.solver.add_clause(clause))
+    }
+
+    pub fn require(&mut self, circuit: &Circuit, lit: Lit) {
+        let literal = self.literal(circuit, lit);
+        self.solver.add_clause(&[literal]);
+    }
+
+    pub fn solve(&mut self, circuit: &Circuit, assumed: Lit, budget: &Budget) -> Result<Option<Assignment>, Failure> {
+        if assumed == Lit::FALSE {
+            return Ok(None);
+        }
+        let literal = self.literal(circuit, assumed);
+        let assignment = decisive(self.solver.solve(&[literal], &budget.stop)?, budget)?;
+        if assignment.is_none() {
+            // It lets the solver drop the clauses that served this question alone.
+            self.solver.add_clause(&[-literal]);
+        }
+        Ok(assignment)
+    }
+}
+
+fn decisive(answer: Answer, budget: &Budget) -> Result<Option<Assignment>, GaveUp> {
+    match answer {
+        Answer::Satisfiable(assignment) => Ok(Some(assignment)),
+        Answer::Unsatisfiable => Ok(None),
+        Answer::Unknown => budget.check_time().and(Err(GaveUp::Because("the solver gave up".into()))),
+    }
+}
+
+pub(super) struct Oracle<'a> {
+    problem: &'a Problem,
+    setup: &'a Setup,
+    budget: &'a Budget,
+    incremental: Incremental,
+    /// The bound of the last kept file, and how many there were for it.
+    last_kept: Option<(usize, usize)>,
+}
+
+impl<'a> Oracle<'a> {
+    pub fn new(problem: &'a Problem, setup: &'a Setup, budget: &'a Budget) -> Self {
+        Oracle { problem, setup, budget, incremental: Incremental::default(), last_kept: None }
+    }
+
+    pub fn solve(
+        &mut self,
+        encoder: &mut Encoder,
+        root: Lit,
+        start: &[Lit],
+        question: Question,
+    ) -> Result<Option<Solution>, Failure> {
+        let whole = encoder.circuit_mut().all(start.iter().copied().chain([root]));
+        if !self.setup.uses_files() {
+            let assignment = self.incremental.solve(encoder.circuit(), whole, self.budget)?;
+            let clausifier = &self.incremental.clausifier;
+            return Ok(assignment.map(|assignment| Solution { root, clausifier: clausifier.clone(), assignment }));
+        }
+        let instance = Instance::new(self.problem, question, encoder, whole);
+        let answer = match &self.setup.options.keep {
+            Some(folder) => self.solve_and_keep(&instance, question, folder)?,
+            None => self.solve_afresh(&instance.cnf)?,
+        };
+        let clausifier = instance.cnf.clausifier;
+        Ok(decisive(answer, self.budget)?.map(|assignment| Solution { root, clausifier, assignment }))
+    }
+
+    fn solve_afresh(&self, cnf: &Cnf) -> Result<Answer, SolverError> {
+        let mut solver = self.setup.solver.start();
+        cnf.each_clause(&mut |clause: &[i32]| solver.add_clause(clause));
+        solver.solve(&[], &self.budget.stop)
+    }
+
+    fn solve_and_keep(&mut self, instance: &Instance, question: Question, folder: &Path) -> Result<Answer, Error> {
+        let count = self.last_kept.filter(|last| last.0 == question.bound).map_or(1, |last| last.1 + 1);
+        self.last_kept = Some((question.bound, count));
+        let suffix = if count == 1 { String::new() } else { format!("-{count}") };
+        let path = folder.join(format!("formula{}-bound{}{suffix}.cnf", question.formula + 1, question.bound));
+        let answer_path = path.with_extension("answer");
+        let keep = |text: &[u8]| {
+            let write = |mut file: WholeFile| file.write_all(text).and_then(|()| file.commit());
+            WholeFile::create(&answer_path).and_then(write).map_err(Error::writing(&answer_path))
+        };
+        // An answer from an earlier run must not stand beside the new instance if this run is cut off.
+        let _ = std::fs::remove_file(&answer_path);
+        instance.save(&path)?;
+        let Solver::External(external) = &self.setup.solver else {
+            let (answer, mut text) = (self.solve_afresh(&instance.cnf)?, Vec::new());
+            answer.write(&mut text).map_err(Error::writing(&answer_path))?;
+            return keep(&text).map(|()| answer);
+        };
+        let run = external.solve_file(&path, instance.cnf.clausifier.variable_count(), &self.budget.stop);
+        if let Some(output) = run.as_ref().map_or_else(SolverError::output, |run| Some(&run.output)) {
+            keep(output.as_bytes())?;
+        }
+        let answer = run?.answer;
+        if let Answer::Satisfiable(assignment) = &answer
+            && let Some(number) = instance.first_falsified(assignment)
+        {
+            let (fault, stdout, stderr) = (Fault::FalsifiedClause { number }, String::new(), String::new());
+            return Err(SolverError::Failed { solver: self.setup.solver.name(), fault, stdout, stderr }.into());
+        }
+        Ok(answer)
+    }
+}

@@ -1,0 +1,35 @@
+//! The engines. Each joins an encoder to a solver, or walks the semantics, behind the one trait [`Decider`].
+
+mod bmc;
+mod checker;
+mod explicit;
+mod worker;
+
+use episat_solver_adapters::Solver;
+
+pub use checker::Checker;
+pub use explicit::count_states;
+pub use worker::STACK_BYTES;
+
+use crate::budget::Budget;
+use crate::error::Failure;
+use crate::options::Options;
+use crate::outcome::Outcome;
+
+/// An engine at work on one model. It keeps what it has found out from one formula to the next.
+trait Decider {
+    fn decide(&mut self, formula: usize, budget: &Budget) -> Result<Outcome, Failure>;
+}
+
+/// The options, with the solver looked up.
+struct Setup {
+    options: Options,
+    solver: Solver,
+}
+
+impl Setup {
+    /// Whether instances go to files, so that work cut off at exit would leave something behind.
+    fn uses_files(&self) -> bool {
+        self.options.keep.is_some() || !matches!(self.solver, Solver::Embedded)
+    }
+}

@@ -1,0 +1,59 @@
+//! How formulas are to be checked.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use episat_encoders::bmc::Encoding;
+
+/// A method of deciding formulas.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Runs the engines that fit side by side, and takes the first verdict.
+    #[default]
+    Auto,
+    /// SAT, with a growing bound. It decides whatever a witness settles.
+    Bmc,
+    /// State by state. It decides everything on small models.
+    Explicit,
+}
+
+impl Engine {
+    pub(crate) const ALL: &[Engine] = &[Engine::Auto, Engine::Bmc, Engine::Explicit];
+
+    /// As on the command line.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Engine::Auto => "auto",
+            Engine::Bmc => "bmc",
+            Engine::Explicit => "explicit",
+        }
+    }
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.pad(self.name())
+    }
+}
+
+/// The settings of a [`Checker`](crate::Checker). Start from the default and change the fields that matter.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The method.
+    pub engine: Engine,
+    /// A SAT solver's name, its path, or a command with `{}` for the file. By default the embedded CaDiCaL runs.
+    pub solver: Option<String>,
+    /// The largest bound that a bounded engine tries.
+    pub max_bound: Option<usize>,
+    /// For each formula.
+    pub timeout: Option<Duration>,
+    pub(crate) encoding: Encoding,
+    /// The folder for all that goes to a solver and comes back.
+    pub(crate) keep: Option<PathBuf>,
+    /// In bytes, for all engines together.
+    pub(crate) memory_limit: Option<usize>,
+    pub(crate) skips_witnesses: bool,
+}

@@ -1,0 +1,106 @@
+//! The one result type: what an engine says about a formula.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::error::{Error, Failure};
+use crate::options::Engine;
+use crate::witness::Witness;
+
+/// Whether a formula holds in every initial state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// It does.
+    True,
+    /// It fails in some initial state.
+    False,
+    /// No engine could tell. [`Outcome::reason`] says why.
+    Unknown,
+}
+
+/// The result of checking one formula.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub(crate) verdict: Verdict,
+    pub(crate) engine: Option<Engine>,
+    pub(crate) reason: Option<String>,
+    pub(crate) size: Option<Size>,
+    /// It has been replayed.
+    pub(crate) witness: Option<Witness>,
+    pub(crate) warning: Option<String>,
+}
+
+/// The SAT instance that settled a formula.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Size {
+    pub bound: usize,
+    pub paths: usize,
+    pub variables: u32,
+    pub clauses: u64,
+}
+
+impl Outcome {
+    /// Whether the formula holds.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// The engine that gave the verdict, unless that is unknown.
+    pub fn engine(&self) -> Option<Engine> {
+        self.engine
+    }
+
+    /// Why the verdict is unknown, if it is.
+    pub fn reason(&self) -> Option<&str> {
+        self.reason.as_deref()
+    }
+
+    /// The bound at which a bounded engine settled the formula.
+    pub fn bound(&self) -> Option<usize> {
+        self.size.map(|size| size.bound)
+    }
+
+    /// Whether the verdict came with a witness or a counterexample, which has been replayed on the model.
+    pub fn has_witness(&self) -> bool {
+        self.witness.is_some()
+    }
+
+    pub(crate) fn decided(holds: bool, engine: Engine) -> Outcome {
+        let verdict = if holds { Verdict::True } else { Verdict::False };
+        Outcome { verdict, engine: Some(engine), reason: None, size: None, witness: None, warning: None }
+    }
+
+    pub(crate) fn unknown(reason: String) -> Outcome {
+        let verdict = Verdict::Unknown;
+        Outcome { verdict, engine: None, reason: Some(reason), size: None, witness: None, warning: None }
+    }
+
+    /// For an engine whose verdict stands without a witness: running out of time for one is only a warning.
+    pub(crate) fn add_witness(&mut self, witness: Result<Witness, Failure>) -> Result<(), Error> {
+        match witness {
+            Ok(witness) => self.witness = Some(witness),
+            Err(Failure::GaveUp(reason)) => self.warning = Some(format!("no witness was made: {reason}")),
+            Err(Failure::Error(error)) => return Err(error),
+        }
+        Ok(())
+    }
+
+    /// True for want of an initial state, or of one from which a fair path starts.
+    pub(crate) fn vacuous(has_initial_state: bool, engine: Engine) -> Outcome {
+        let lack =
+            if has_initial_state { "no initial state has a fair path" } else { "the model has no initial state" };
+        Outcome { warning: Some(format!("{lack}, so EVERY formula is true")), ..Outcome::decided(true, engine) }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.pad(match self {
+            Verdict::True => "true",
+            Verdict::False => "false",
+            Verdict::Unknown => "unknown",
+        })
+    }
+}

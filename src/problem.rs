@@ -1,0 +1,94 @@
+//! A model as the engines share it: its text, its typed system, and what is worked out from those only once.
+
+use std::path::Path;
+use std::sync::OnceLock;
+
+use episat_encoders::bmc::{Encoding, Limits, Settings, deadlock_query};
+use episat_encoders::circuit::{Clausifier, Lit};
+use episat_encoders::goal::Goal;
+use episat_encoders::model::Model;
+use episat_encoders::system::{Specification, System};
+use episat_solver_adapters::{Answer, Embedded, SatSolver};
+
+use crate::budget::{Budget, GaveUp};
+use crate::error::Error;
+use crate::ispl::{self, Diagnostic};
+
+/// A count and not a time, so that the same input gives the same encoding on every machine.
+const DEADLOCK_CONFLICTS: i32 = 20_000;
+
+pub struct Problem {
+    pub source: String,
+    pub system: System,
+    /// Rendered, with their places.
+    pub warnings: Vec<String>,
+    model: OnceLock<Model>,
+    is_deadlock_free: OnceLock<bool>,
+}
+
+impl Problem {
+    pub fn read(path: &Path) -> Result<Problem, Error> {
+        let bytes = std::fs::read(path).map_err(Error::reading(path))?;
+        let name = path.display().to_string();
+        Problem::parse(&name, ispl::decode_text(bytes).map_err(|fault| Error::input(format!("{name}: {fault}")))?)
+    }
+
+    /// Messages call the text by this name.
+    pub fn parse(name: &str, source: String) -> Result<Problem, Error> {
+        let render = |list: &[Diagnostic]| list.iter().map(|entry| entry.render(name, &source)).collect::<Vec<_>>();
+        let parsed = ispl::parse(&source).map_err(|errors| Error::diagnostics(render(&errors).join("\n\n")))?;
+        let (warnings, (model, is_deadlock_free)) = (render(&parsed.warnings), Default::default());
+        Ok(Problem { source, system: parsed.system, warnings, model, is_deadlock_free })
+    }
+
+    /// The position of the formula that users know by this number.
+    pub fn formula_index(&self, number: usize) -> Result<usize, Error> {
+        match self.system.specifications.len() {
+            0 => Err(Error::input("the model has no formula")),
+            count if (1..=count).contains(&number) => Ok(number - 1),
+            1 => Err(Error::input(format!("there is no formula {number}: the model has only formula 1"))),
+            count => Err(Error::input(format!("there is no formula {number}: the model has formulas 1 to {count}"))),
+        }
+    }
+
+    pub fn specification(&self, index: usize) -> &Specification {
+        &self.system.specifications[index]
+    }
+
+    pub fn goal(&self, index: usize) -> Result<Goal, GaveUp> {
+        Goal::of(&self.system, self.specification(index).formula).map_err(|why| GaveUp::Because(why.to_string()))
+    }
+
+    pub fn model(&self) -> &Model {
+        self.model.get_or_init(|| Model::compile(&self.system))
+    }
+
+    /// Whether InitStates plainly fixes every variable.
+    pub fn has_one_initial_state(&self) -> bool {
+        self.model().initial_values.iter().all(|values| values.size() <= 1)
+    }
+
+    pub fn settings(&self, goal: &Goal, encoding: Encoding, budget: &Budget) -> Result<Settings, GaveUp> {
+        // The papers' encodings assume it throughout. Ours needs it only for the finite paths of LTL and CTL*.
+        let matters = encoding != Encoding::PathSets || goal.has_linear_time();
+        Ok(Settings { encoding, is_deadlock_free: matters && self.is_deadlock_free(budget)?, is_incremental: false })
+    }
+
+    /// Whether a short search shows that every state, reachable or not, has a successor.
+    pub fn is_deadlock_free(&self, budget: &Budget) -> Result<bool, GaveUp> {
+        if let Some(&known) = self.is_deadlock_free.get() {
+            return Ok(known);
+        }
+        let limits = Limits { size: budget.circuit_size(), is_interrupted: &|| budget.stop.is_stopped() };
+        let (circuit, can_block) = deadlock_query(&self.system, self.model(), limits)?;
+        let is_free = can_block == Lit::FALSE || {
+            let mut solver = Embedded::new();
+            let mut sink = |clause: &[i32]| solver.add_clause(clause);
+            Clausifier::for_root(&circuit, can_block).assert(&circuit, can_block, &mut sink);
+            solver.limit_conflicts(DEADLOCK_CONFLICTS);
+            matches!(solver.solve(&[], &budget.stop), Ok(Answer::Unsatisfiable))
+        };
+        budget.check_time()?;
+        Ok(*self.is_deadlock_free.get_or_init(|| is_free))
+    }
+}

@@ -1,0 +1,148 @@
+//! ATL: what a coalition that sees the whole state can force, whatever the others do.
+//!
+//! With fairness, the others refute `X`, `F` and `U` only if they can also force a fair path (Busard, Pecheur, Qu and
+//! Raimondi, "Reasoning about strategies under partial observability and fairness constraints", 2013).
+
+use episat_encoders::formula::Formula;
+use episat_encoders::system::GroupId;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::adjacency::{Adjacency, Lists};
+use super::step::advance;
+use super::{JointAction, Labels, StateId, StateSet, Stepper};
+use crate::budget::{Budget, GaveUp};
+
+pub(super) struct Game {
+    /// By state: the coalition's choices.
+    choices: Lists<u32>,
+    /// By choice: the states that can result, among those that count.
+    outcomes: Adjacency,
+}
+
+impl Game {
+    pub fn new(labels: &Labels, group: GroupId, budget: &Budget) -> Result<Game, GaveUp> {
+        let (system, graph) = (labels.system, labels.graph);
+        let actions =
+            graph.actions.as_ref().ok_or_else(|| GaveUp::Because("the joint actions were not kept".into()))?;
+        let members = &system.groups[group].members;
+        let mut parts = IndexSet::<JointAction, FxBuildHasher>::default();
+        let own_part =
+            |joint: &JointAction| joint.iter().copied().filter(|a| members.binary_search(&a.0).is_ok()).collect();
+        let part_of: Vec<usize> = actions.joint.iter().map(|joint| parts.insert_full(own_part(joint)).0).collect();
+        let stepper = Stepper::new(system);
+        let (mut choices, mut outcomes) = (Lists::default(), Adjacency::default());
+        for state in 0..graph.len() as StateId {
+            budget.check_at(state as usize, || outcomes.bytes())?;
+            let first = outcomes.len() as u32;
+            let mut steps: Vec<_> =
+                actions.steps[state].iter().map(|&(joint, next)| (part_of[joint as usize], next)).collect();
+            let counts = |step: &(usize, Option<StateId>)| step.1.filter(|&next| labels.states[next as usize]);
+            if system.is_interleaved() {
+                // Each member picks an allowed action. A step is possible if the members in it have picked it.
+                let values = graph.state(state);
+                let allowed: Vec<_> = members.iter().map(|&member| stepper.allowed(member, &values)).collect();
+                let sizes: Vec<usize> = allowed.iter().map(|actions| actions.len().max(1)).collect();
+                let mut picks = vec![0; sizes.len()];
+                for round in 1.. {
+                    budget.check_at(round, || outcomes.bytes())?;
+                    let is_picked = |&(agent, action): &(usize, usize)| {
+                        members.binary_search(&agent).is_ok_and(|member| allowed[member][picks[member]] == action)
+                    };
+                    let mut possible = steps.iter().filter(|step| parts[step.0].iter().all(is_picked)).peekable();
+                    if possible.peek().is_some() {
+                        outcomes.push(possible.filter_map(counts));
+                    }
+                    if !advance(&mut picks, &sizes) {
+                        break;
+                    }
+                }
+            } else {
+                steps.sort_unstable();
+                steps.dedup();
+                steps.chunk_by(|a, b| a.0 == b.0).for_each(|choice| outcomes.push(choice.iter().filter_map(counts)));
+            }
+            choices.push(first..outcomes.len() as u32);
+        }
+        Ok(Game { choices, outcomes })
+    }
+
+    /// Whatever the coalition chooses, the next state can be in the set.
+    fn cannot_avoid(&self, state: usize, set: &StateSet) -> bool {
+        self.choices[state as u32].iter().all(|&choice| self.outcomes[choice].iter().any(|&next| set[next as usize]))
+    }
+
+    /// Where the coalition wins the goal, whose operands hold in these sets.
+    pub fn winning(
+        &self,
+        labels: &Labels,
+        goal: &Formula,
+        operands: &[&StateSet],
+        budget: &Budget,
+    ) -> Result<StateSet, GaveUp> {
+        let (all, none) = (&labels.states, labels.graph.set_of([]));
+        let fails = labels.complement(operands[operands.len() - 1]);
+        let can_stay_fair = || match labels.fairness[..] {
+            [] => Ok(all.clone()),
+            _ => self.weak_until(labels, all, &none, budget),
+        };
+        let losing = match goal {
+            Formula::Next(_) => {
+                let violations = &fails & &can_stay_fair()?;
+                labels.graph.set_of(all.ones().filter(|&s| self.cannot_avoid(s, &violations)).map(|s| s as StateId))
+            }
+            Formula::Globally(_) => self.until(all, fails, budget)?,
+            Formula::Finally(_) => self.weak_until(labels, &fails, &none, budget)?,
+            _ => self.weak_until(
+                labels,
+                &fails,
+                &(&(&fails & &labels.complement(operands[0])) & &can_stay_fair()?),
+                budget,
+            )?,
+        };
+        Ok(labels.complement(&losing))
+    }
+
+    /// Where the others can reach `targets` through `meanwhile`.
+    fn until(&self, meanwhile: &StateSet, mut targets: StateSet, budget: &Budget) -> Result<StateSet, GaveUp> {
+        loop {
+            budget.check_time()?;
+            let count = targets.count_ones(..);
+            // States are numbered outwards from the initial ones, so backwards takes the fewest rounds.
+            for state in meanwhile.ones().rev() {
+                if !targets[state] && self.cannot_avoid(state, &targets) {
+                    targets.insert(state);
+                }
+            }
+            if targets.count_ones(..) == count {
+                return Ok(targets);
+            }
+        }
+    }
+
+    /// Where the others can reach `targets` through `meanwhile`, or stay in `meanwhile` on a fair path.
+    fn weak_until(
+        &self,
+        labels: &Labels,
+        meanwhile: &StateSet,
+        targets: &StateSet,
+        budget: &Budget,
+    ) -> Result<StateSet, GaveUp> {
+        let mut region = meanwhile | targets;
+        loop {
+            budget.check_time()?;
+            let count = region.count_ones(..);
+            let goals = labels.fairness.iter().map(|fair| self.until(meanwhile, &(&region & fair) | targets, budget));
+            let goals: Vec<StateSet> = goals.collect::<Result<_, _>>()?;
+            for state in meanwhile.ones().rev().filter(|&state| !targets[state]) {
+                let can_stay = |set| self.cannot_avoid(state, set);
+                if region[state] && !(can_stay(&region) && goals.iter().all(can_stay)) {
+                    region.remove(state);
+                }
+            }
+            if region.count_ones(..) == count {
+                return Ok(region);
+            }
+        }
+    }
+}

@@ -1,0 +1,262 @@
+//! Labelling: the set of states where each state formula holds, from the inside out.
+
+use std::iter::once;
+
+use episat_encoders::formula::{Formula, FormulaId, Formulas, Horizon, Quantifier, Relation};
+use episat_encoders::system::{AgentId, GroupId, System};
+use rustc_hash::FxHashMap;
+
+use super::game::Game;
+use super::product::Product;
+use super::{Graph, Run, State, StateId, StateSet, holds};
+use crate::budget::{Budget, GaveUp};
+
+/// The labels without fairness, in which the fairness conditions are read, and those with it.
+pub struct Labelling<'a> {
+    pub plain: Labels<'a>,
+    fair: Option<Labels<'a>>,
+}
+
+pub struct Labels<'a> {
+    pub system: &'a System,
+    pub graph: &'a Graph,
+    pub formulas: &'a Formulas,
+    /// The states that count: the reachable ones from which a fair path starts. Every label is a subset.
+    pub states: StateSet,
+    pub fairness: Vec<StateSet>,
+    /// The states from which an infinite path starts, once a formula has needed them.
+    endless: Option<StateSet>,
+    sets: FxHashMap<FormulaId, StateSet>,
+    games: FxHashMap<GroupId, Game>,
+}
+
+impl<'a> Labelling<'a> {
+    pub fn new(
+        system: &'a System,
+        graph: &'a Graph,
+        formulas: &'a Formulas,
+        fairness: &[FormulaId],
+        budget: &Budget,
+    ) -> Result<Self, GaveUp> {
+        let reachable = graph.successors.closure(graph.set_of(graph.initial.iter().copied()), |_| true);
+        let labels = |fairness| {
+            let (endless, sets, games) = Default::default();
+            Labels { system, graph, formulas, states: reachable.clone(), fairness, endless, sets, games }
+        };
+        let mut plain = labels(Vec::new());
+        if fairness.is_empty() {
+            return Ok(Labelling { plain, fair: None });
+        }
+        let conditions = fairness.iter().map(|&condition| plain.label(condition, budget).cloned());
+        let mut fair = labels(conditions.collect::<Result<_, _>>()?);
+        fair.states = fair.with_lasso(budget)?;
+        fair.endless = Some(fair.states.clone());
+        Ok(Labelling { plain, fair: Some(fair) })
+    }
+
+    /// The labels in which the model's formulas are read.
+    pub fn main(&self) -> &Labels<'a> {
+        self.fair.as_ref().unwrap_or(&self.plain)
+    }
+
+    pub fn label(&mut self, formula: FormulaId, budget: &Budget) -> Result<&StateSet, GaveUp> {
+        self.fair.as_mut().unwrap_or(&mut self.plain).label(formula, budget)
+    }
+}
+
+impl Labels<'_> {
+    /// For a state formula that has been labelled.
+    pub fn holds(&self, formula: FormulaId, state: StateId) -> bool {
+        self.sets[&formula][state as usize]
+    }
+
+    fn label(&mut self, root: FormulaId, budget: &Budget) -> Result<&StateSet, GaveUp> {
+        let mut missing = self.formulas.subformulas(&[root]);
+        missing.retain(|id| !self.formulas.is_path(*id) && !self.sets.contains_key(id));
+        budget.check_at(0, || (self.sets.len() + missing.len()) * (self.graph.len() / 8 + 64))?;
+        self.label_atoms(&missing, budget)?;
+        for id in missing {
+            if !self.sets.contains_key(&id) {
+                budget.check_time()?;
+                let set = self.compute(id, budget)?;
+                self.sets.insert(id, set);
+            }
+        }
+        Ok(&self.sets[&root])
+    }
+
+    /// All in one pass, so that each state is unpacked once.
+    fn label_atoms(&mut self, nodes: &[FormulaId], budget: &Budget) -> Result<(), GaveUp> {
+        let atom = |&id: &FormulaId| match self.formulas[id] {
+            Formula::Proposition(proposition) => Some((id, &self.system.propositions[proposition].condition)),
+            Formula::Red(agent) => Some((id, &self.system.agents[agent].red)),
+            _ => None,
+        };
+        let mut atoms: Vec<_> = nodes.iter().filter_map(atom).map(|atom| (atom, self.graph.set_of([]))).collect();
+        let (mut state, count) = (State::new(), if atoms.is_empty() { 0 } else { usize::MAX });
+        for (round, id) in self.states.ones().take(count).enumerate() {
+            budget.check_at(round, || 0)?;
+            self.graph.store.unpack_into(id as StateId, &mut state);
+            atoms.iter_mut().for_each(|((_, condition), set)| set.set(id, holds(self.system, condition, &state)));
+        }
+        self.sets.extend(atoms.into_iter().map(|((id, _), set)| (id, set)));
+        Ok(())
+    }
+
+    pub(super) fn complement(&self, set: &StateSet) -> StateSet {
+        &self.states ^ set
+    }
+
+    fn signed(&self, id: FormulaId, positive: bool) -> StateSet {
+        if positive { self.sets[&id].clone() } else { self.complement(&self.sets[&id]) }
+    }
+
+    fn compute(&mut self, id: FormulaId, budget: &Budget) -> Result<StateSet, GaveUp> {
+        let formulas = self.formulas;
+        // "All satisfy f" is "none satisfies !f".
+        let by_duality = |labels: &Self, quantifier, some: StateSet| {
+            if quantifier == Quantifier::Some { some } else { labels.complement(&some) }
+        };
+        Ok(match formulas[id] {
+            Formula::Constant(true) => self.states.clone(),
+            Formula::Not(body) => self.signed(body, false),
+            Formula::Implies(left, right) => &self.signed(left, false) | &self.sets[&right],
+            Formula::And(ref operands) => operands.iter().fold(self.states.clone(), |set, id| &set & &self.sets[id]),
+            Formula::Paths(_, _, body) if !formulas.is_path(body) => self.signed(body, true),
+            Formula::Paths(quantifier, horizon, body) => {
+                let some = self.some_path(horizon, body, quantifier == Quantifier::Some, budget)?;
+                by_duality(self, quantifier, some)
+            }
+            Formula::Related(quantifier, relation, body) => {
+                let some = self.some_related(relation, self.signed(body, quantifier == Quantifier::Some), budget)?;
+                by_duality(self, quantifier, some)
+            }
+            Formula::Coalition(group, body) => {
+                if !self.games.contains_key(&group) {
+                    self.games.insert(group, Game::new(self, group, budget)?);
+                }
+                let operands: Vec<&StateSet> = formulas[body].operands().map(|id| &self.sets[&id]).collect();
+                self.games[&group].winning(self, &formulas[body], &operands, budget)?
+            }
+            ref disjunction => disjunction.operands().fold(self.graph.set_of([]), |set, id| &set | &self.sets[&id]),
+        })
+    }
+
+    fn all_states(&self) -> impl Iterator<Item = StateId> {
+        self.states.ones().map(|state| state as StateId)
+    }
+
+    fn with_lasso(&self, budget: &Budget) -> Result<StateSet, GaveUp> {
+        let graph = self.graph;
+        let mut on_loop = graph.set_of([]);
+        budget.check_time()?;
+        graph.successors.each_cyclic_component(|states| {
+            if self.fairness.iter().all(|set| states.iter().any(|&state| set[state as usize])) {
+                on_loop.extend(states.iter().map(|&state| state as usize));
+            }
+        });
+        Ok(&graph.predecessors.closure(on_loop, |_| true) & &self.states)
+    }
+
+    /// Where a path of this kind may stop once it owes nothing.
+    fn may_stop(&self, horizon: Horizon) -> &StateSet {
+        self.endless.as_ref().filter(|_| horizon == Horizon::Infinite).unwrap_or(&self.states)
+    }
+
+    fn some_path(
+        &mut self,
+        horizon: Horizon,
+        body: FormulaId,
+        positive: bool,
+        budget: &Budget,
+    ) -> Result<StateSet, GaveUp> {
+        if horizon == Horizon::Infinite && self.endless.is_none() && !self.graph.is_deadlock_free {
+            self.endless = Some(self.with_lasso(budget)?);
+        }
+        let is_state = |id| !self.formulas.is_path(id);
+        let (predecessors, may_stop) = (&self.graph.predecessors, self.may_stop(horizon));
+        let last = |id| &self.signed(id, positive) & may_stop;
+        // The usual cases need no tableau.
+        Ok(match (&self.formulas[body], positive) {
+            (&Formula::Next(then), _) if is_state(then) => &predecessors.image(&last(then)) & &self.states,
+            (&Formula::Finally(target), true) | (&Formula::Globally(target), false) if is_state(target) => {
+                predecessors.closure(last(target), |state| self.states[state])
+            }
+            _ => Product::explore(self, Some((body, positive)), self.all_states(), Some(may_stop), false, budget)?
+                .accepted(),
+        })
+    }
+
+    /// A path from the state that satisfies the body of a quantifier that has been labelled.
+    pub fn run(
+        &self,
+        state: StateId,
+        horizon: Horizon,
+        body: FormulaId,
+        budget: &Budget,
+    ) -> Result<Option<Run>, GaveUp> {
+        Ok(Product::explore(self, Some((body, true)), once(state), Some(self.may_stop(horizon)), true, budget)?.run())
+    }
+
+    /// A fair lasso from the state.
+    pub fn lasso(&self, state: StateId, budget: &Budget) -> Result<Option<Run>, GaveUp> {
+        Ok(Product::explore(self, None, once(state), None, true, budget)?.run())
+    }
+
+    /// The sets of agents that each, by pooling what they see, make a link of the relation.
+    pub fn observers(&self, relation: Relation) -> Vec<Vec<AgentId>> {
+        let members = |group: GroupId| self.system.groups[group].members.clone();
+        match relation {
+            Relation::Agent(agent) => vec![vec![agent]],
+            Relation::Distributed(group) => vec![members(group)],
+            Relation::Everyone(group) | Relation::Common(group) => {
+                members(group).into_iter().map(|a| vec![a]).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The states that share a class with one of the targets, for some of the partitions.
+    pub fn alike(&self, partitions: &[Vec<u32>], targets: &StateSet) -> StateSet {
+        let mut alike = self.graph.set_of([]);
+        for classes in partitions {
+            let hit = self.graph.set_of(targets.ones().map(|target| classes[target]));
+            alike.extend(self.states.ones().filter(|&state| hit[classes[state] as usize]));
+        }
+        alike
+    }
+
+    pub fn partitions(&self, relation: Relation, budget: &Budget) -> Result<Vec<Vec<u32>>, GaveUp> {
+        let observers = self.observers(relation);
+        let classes = |agents: &Vec<AgentId>| {
+            budget.check_at(0, || 4 * observers.len() * self.graph.len())?;
+            Ok(self.graph.classes(&self.system.pooled_state(agents)))
+        };
+        observers.iter().map(classes).collect()
+    }
+
+    pub fn is_green(&self, agent: AgentId, state: StateId) -> bool {
+        !holds(self.system, &self.system.agents[agent].red, &self.graph.state(state))
+    }
+
+    fn some_related(&self, relation: Relation, targets: StateSet, budget: &Budget) -> Result<StateSet, GaveUp> {
+        let successors = &self.graph.successors;
+        Ok(match relation {
+            Relation::Previous => &successors.image(&targets) & &self.states,
+            Relation::Earlier => successors.closure(targets, |state| self.states[state]),
+            Relation::Green(agent) => match targets.ones().any(|state| self.is_green(agent, state as StateId)) {
+                true => self.states.clone(),
+                false => self.graph.set_of([]),
+            },
+            _ => {
+                let partitions = self.partitions(relation, budget)?;
+                let (mut earlier, mut linked) = (None, self.alike(&partitions, &targets));
+                while matches!(relation, Relation::Common(_)) && earlier.as_ref() != Some(&linked) {
+                    budget.check_time()?;
+                    (linked, earlier) = (self.alike(&partitions, &linked), Some(linked));
+                }
+                linked
+            }
+        })
+    }
+}

@@ -1,0 +1,28 @@
+//! The explicit reference semantics: the meaning of a model, state by state.
+//!
+//! It reads the typed system and shares no code with the circuit, which is what makes it a check on the encodings.
+
+mod adjacency;
+mod evaluate;
+mod explore;
+mod game;
+mod graph;
+mod initial;
+mod label;
+mod product;
+mod step;
+mod store;
+mod tableau;
+
+pub use evaluate::holds;
+pub use explore::Exploration;
+pub use graph::{Fragment, Graph};
+pub use label::{Labelling, Labels};
+pub use product::Run;
+pub use step::{JointAction, Stepper};
+
+/// The value of each variable.
+pub type State = Vec<i64>;
+/// A state's number in a [`Graph`].
+pub type StateId = u32;
+pub type StateSet = fixedbitset::FixedBitSet;

@@ -1,0 +1,92 @@
+//! From a solver's assignment to the part of the model that it describes.
+//!
+//! The assignment gives choices only. The states come from running the explicit semantics on those choices, so
+//! a path that the solver did not need, and left at nonsense, just ends early.
+
+use episat_encoders::bmc::{Layout, Origin};
+use episat_encoders::system::System;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::semantics::{Fragment, JointAction, State, StateId, Stepper};
+
+/// The fragment, in which state 0 is the layout's first. There is none if the layout does not fit the system.
+pub fn fragment_of<'a>(system: &'a System, layout: &Layout, is_true: impl Fn(i32) -> bool) -> Option<Fragment<'a>> {
+    let exists = |&(agent, action): &(usize, usize)| system.agents.get(agent).is_some_and(|a| action < a.actions.len());
+    if !layout.moves.iter().flatten().all(exists) {
+        return None;
+    }
+    let lines = layout
+        .effects
+        .iter()
+        .zip(0..)
+        .flat_map(|((agent, lines), effect)| lines.iter().map(move |&line| ((*agent, line as usize), effect)));
+    let reader = Reader {
+        stepper: Stepper::new(system),
+        layout,
+        is_move: layout.moves.iter().flatten().copied().collect(),
+        effect_of: lines.collect(),
+    };
+    let chosen = |choices: &[(u32, i32)]| choices.iter().filter(|c| is_true(c.1)).map(|c| c.0).collect::<Vec<u32>>();
+    let mut fragment = Fragment::new(system);
+    let mut states: Vec<Option<StateId>> = Vec::new();
+    let mut steps_taken = FxHashMap::default();
+    for origin in &layout.states {
+        states.push(match origin {
+            Origin::Free { base, digits } => {
+                let mut state = base.clone();
+                for &(variable, _, weight) in digits.iter().filter(|digit| is_true(digit.1)) {
+                    *state.get_mut(variable)? = state.get(variable)?.checked_add(weight)?;
+                }
+                let in_range =
+                    system.variables.iter().zip(&state).all(|(variable, &value)| variable.domain.contains(value));
+                (state.len() == system.variables.len() && in_range).then(|| fragment.add_state(&state))
+            }
+            Origin::Step { from, moves, effects } => states.get(*from)?.and_then(|from| {
+                let choice = (from, chosen(moves), chosen(effects));
+                if system.is_interleaved() && choice.1.is_empty() {
+                    return Some(from);
+                }
+                *steps_taken.entry(choice).or_insert_with_key(|(_, moves, effects)| {
+                    let (action, next) = reader.step(&fragment.state(from), moves, effects)?;
+                    Some(fragment.add_step(from, &action, &next))
+                })
+            }),
+            Origin::Select { condition, then, otherwise } => {
+                *states.get(*if condition.is_some_and(&is_true) { then } else { otherwise })?
+            }
+        });
+    }
+    states.first()?.and(Some(fragment))
+}
+
+struct Reader<'a> {
+    stepper: Stepper<'a>,
+    layout: &'a Layout,
+    is_move: FxHashSet<(usize, usize)>,
+    /// By agent and line.
+    effect_of: FxHashMap<(usize, usize), u32>,
+}
+
+impl Reader<'_> {
+    fn step(&self, state: &[i64], moves: &[u32], preferred: &[u32]) -> Option<(JointAction, State)> {
+        let system = self.stepper.system;
+        let mut actions = vec![None; system.agents.len()];
+        for &id in moves {
+            self.layout.moves.get(id as usize)?.iter().for_each(|&(agent, action)| actions[agent] = Some(action));
+        }
+        for (agent, action) in actions.iter_mut().enumerate().filter(|a| a.1.is_none() && !system.is_interleaved()) {
+            let allowed = self.stepper.allowed(agent, state);
+            *action =
+                allowed.iter().find(|&&action| !self.is_move.contains(&(agent, action))).or(allowed.last()).copied();
+        }
+        let action: JointAction = actions.into_iter().enumerate().filter_map(|(agent, a)| Some((agent, a?))).collect();
+        self.stepper.check_allowed(state, &action).ok()?;
+        let next = self.stepper.outcome(state, &action, |lines| {
+            let effect = |at: usize| self.effect_of.get(&(lines[at].0.agent, lines[at].0.position));
+            let is_preferred = |at: &usize| effect(*at).is_some_and(|effect| preferred.binary_search(effect).is_ok());
+            let first_preferred = (0..lines.len()).filter(is_preferred).min_by_key(|&at| effect(at));
+            first_preferred.or((0..lines.len()).max_by_key(|&at| effect(at))).unwrap_or(0)
+        })?;
+        Some((action, next))
+    }
+}

@@ -1,0 +1,233 @@
+//! Reads a witness of a goal off a graph, by following the labels from the top of the goal down.
+
+use episat_encoders::formula::{Formula, FormulaId, Horizon, Relation};
+use episat_encoders::goal::Goal;
+use episat_encoders::show::show;
+use episat_encoders::system::System;
+use rustc_hash::FxHashSet;
+
+use super::{Link, LinkKind, Path, Witness};
+use crate::budget::{Budget, GaveUp};
+use crate::semantics::{Graph, Labelling, Labels, Run, StateId, StateSet, Stepper};
+
+/// The witness for the first of `starts` that satisfies the goal within the graph, if one does.
+pub fn extract(
+    system: &System,
+    formula: usize,
+    goal: &Goal,
+    graph: &Graph,
+    starts: &[StateId],
+    budget: &Budget,
+) -> Result<Option<Witness>, GaveUp> {
+    let mut labelling = Labelling::new(system, graph, &goal.formulas, &goal.fairness, budget)?;
+    let satisfying = labelling.label(goal.root, budget)?;
+    let Some(&start) = starts.iter().find(|&&start| satisfying[start as usize]) else { return Ok(None) };
+    let (paths, explained, on_lasso, loose_ends) = Default::default();
+    let stepper = Stepper::new(system);
+    let mut builder = Builder { stepper, goal, labelling: &labelling, budget, paths, explained, on_lasso, loose_ends };
+    let is_fair = !goal.fairness.is_empty();
+    let root = builder.add_path(show(system, &goal.formulas, goal.root), None, &[start], None)?;
+    builder.loose_ends.extend(is_fair.then_some((root, true)));
+    builder.explain(goal.root, root, is_fair)?;
+    builder.tie_loose_ends()?;
+    Ok(Some(Witness { formula, paths: builder.paths }))
+}
+
+/// A position on one of the witness's paths.
+#[derive(Clone, Copy)]
+struct Point {
+    path: usize,
+    position: usize,
+    state: StateId,
+}
+
+/// `is_fair` is false inside a fairness condition, and if there is none.
+struct Builder<'a> {
+    stepper: Stepper<'a>,
+    goal: &'a Goal,
+    labelling: &'a Labelling<'a>,
+    budget: &'a Budget,
+    paths: Vec<Path>,
+    explained: FxHashSet<(FormulaId, StateId, bool)>,
+    /// States, with `is_fair`, that are known to lead to a loop.
+    on_lasso: FxHashSet<(StateId, bool)>,
+    /// Ends of finite paths that must be seen to lead to one.
+    loose_ends: Vec<(Point, bool)>,
+}
+
+fn inconsistent() -> GaveUp {
+    GaveUp::Because("internal error: a formula holds in a state, but no path shows it".into())
+}
+
+impl<'a> Builder<'a> {
+    fn labels(&self, is_fair: bool) -> &'a Labels<'a> {
+        if is_fair { self.labelling.main() } else { &self.labelling.plain }
+    }
+
+    /// Gives the path's last point.
+    fn add_path(
+        &mut self,
+        shows: String,
+        link: Option<(Point, LinkKind)>,
+        states: &[StateId],
+        loops_to: Option<usize>,
+    ) -> Result<Point, GaveUp> {
+        let graph = self.labelling.plain.graph;
+        let steps = states.iter().zip(states[1..].iter().chain(loops_to.map(|position| &states[position])));
+        let actions = steps.map(|(&from, &to)| graph.action_between(&self.stepper, from, to).ok_or_else(inconsistent));
+        let mut path = Path {
+            shows,
+            link: link.map(|(Point { path, position, .. }, kind)| Link { path, position, kind }),
+            actions: actions.collect::<Result<_, _>>()?,
+            states: states.iter().map(|&state| graph.state(state)).collect(),
+            loops_to,
+        };
+        // The first path from the initial state takes the place of the path that is only that state.
+        if path.link == Some(Link { path: 0, position: 0, kind: LinkKind::Continues })
+            && self.paths.len() == 1
+            && self.paths[0].actions.is_empty()
+        {
+            path.link = None;
+            self.paths.clear();
+        }
+        self.paths.push(path);
+        Ok(Point { path: self.paths.len() - 1, position: states.len() - 1, state: states[states.len() - 1] })
+    }
+
+    fn explain(&mut self, id: FormulaId, at: Point, is_fair: bool) -> Result<(), GaveUp> {
+        let (formulas, labels) = (&self.goal.formulas, self.labels(is_fair));
+        if !formulas.is_modal(id) || !self.explained.insert((id, at.state, is_fair)) {
+            return Ok(());
+        }
+        self.budget.check_time()?;
+        let shows = || show(labels.system, formulas, id);
+        match formulas[id] {
+            Formula::Paths(_, horizon, body) => {
+                let run = labels.run(at.state, horizon, body, self.budget)?.ok_or_else(inconsistent)?;
+                let end = self.follow(shows(), at, &run, is_fair)?;
+                let must_go_on = is_fair || horizon == Horizon::Infinite && !labels.graph.is_deadlock_free;
+                self.loose_ends.extend((must_go_on && run.loops_to.is_none()).then_some((end, is_fair)));
+                Ok(())
+            }
+            Formula::Related(_, relation, body) => {
+                let target = self.related(shows(), relation, body, at, is_fair)?;
+                self.explain(body, target, is_fair)
+            }
+            Formula::Or(ref cases) => {
+                let holding = cases.iter().filter(|&&case| labels.holds(case, at.state));
+                self.explain(
+                    *holding.min_by_key(|&&case| formulas.is_modal(case)).ok_or_else(inconsistent)?,
+                    at,
+                    is_fair,
+                )
+            }
+            ref conjunction => conjunction.operands().try_for_each(|operand| self.explain(operand, at, is_fair)),
+        }
+    }
+
+    /// Adds a path from a point, with all that it relies on. Gives its last point.
+    fn follow(&mut self, shows: String, from: Point, run: &Run, is_fair: bool) -> Result<Point, GaveUp> {
+        let end = match run.states[..] {
+            [_] if run.loops_to.is_none() => from,
+            _ => self.add_path(shows, Some((from, LinkKind::Continues)), &run.states, run.loops_to)?,
+        };
+        let first = end.position + 1 - run.states.len();
+        let point = |position: usize| Point { path: end.path, position: first + position, state: run.states[position] };
+        for (position, formulas) in run.relies_on.iter().enumerate() {
+            formulas.iter().try_for_each(|&formula| self.explain(formula, point(position), is_fair))?;
+        }
+        if let Some(loop_start) = run.loops_to {
+            self.on_lasso.extend(run.states.iter().flat_map(|&state| [(state, is_fair), (state, false)]));
+            for &condition in self.goal.fairness.iter().filter(|_| is_fair) {
+                let holds = |&position: &usize| self.labelling.plain.holds(condition, run.states[position]);
+                self.explain(
+                    condition,
+                    point((loop_start..run.states.len()).find(holds).ok_or_else(inconsistent)?),
+                    false,
+                )?;
+            }
+        }
+        Ok(end)
+    }
+
+    fn tie_loose_ends(&mut self) -> Result<(), GaveUp> {
+        // Later ends come first, since an earlier one often leads to them.
+        while let Some((end, is_fair)) = self.loose_ends.pop() {
+            if !self.on_lasso.contains(&(end.state, is_fair)) && !self.is_continued(end) {
+                let run = self.labels(is_fair).lasso(end.state, self.budget)?.ok_or_else(inconsistent)?;
+                let shows =
+                    if is_fair { "that a fair path goes on from there" } else { "that the path can go on for ever" };
+                self.follow(shows.into(), end, &run, is_fair)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Under fairness, a path of the goal that leaves the point has had its own end tied.
+    fn is_continued(&self, point: Point) -> bool {
+        let leaves = Some(Link { path: point.path, position: point.position, kind: LinkKind::Continues });
+        let is_plain = |condition: &FormulaId| !self.goal.formulas.is_modal(*condition);
+        let all_paths_are_fair = !self.goal.fairness.is_empty() && self.goal.fairness.iter().all(is_plain);
+        let has_step = point.position < self.paths[point.path].actions.len();
+        all_paths_are_fair && (has_step || self.paths.iter().any(|path| path.link == leaves))
+    }
+
+    /// Adds the paths that lead from an initial state to a related one where the body holds, and gives that point.
+    fn related(
+        &mut self,
+        shows: String,
+        relation: Relation,
+        body: FormulaId,
+        from: Point,
+        is_fair: bool,
+    ) -> Result<Point, GaveUp> {
+        let labels = self.labels(is_fair);
+        let graph = labels.graph;
+        let path_to = |is_target: &dyn Fn(StateId) -> bool| {
+            graph.successors.shortest_path(&graph.initial, |_| true, is_target).ok_or_else(inconsistent)
+        };
+        let holds = |state: StateId| labels.holds(body, state);
+        let links = match relation {
+            Relation::Green(agent) => {
+                vec![(LinkKind::Green(agent), path_to(&|s| holds(s) && labels.is_green(agent, s))?)]
+            }
+            Relation::Previous | Relation::Earlier => {
+                let way_back = match relation {
+                    Relation::Earlier => graph.predecessors.shortest_path(&[from.state], |_| true, holds),
+                    _ => graph.predecessors[from.state].iter().find(|&&s| holds(s)).map(|&s| vec![from.state, s]),
+                };
+                let (&state, since) = way_back.as_ref().and_then(|way| way.split_last()).ok_or_else(inconsistent)?;
+                let mut states = path_to(&|other| other == state)?;
+                let position = states.len() - 1;
+                states.extend(since.iter().rev());
+                let end = self.add_path(shows, Some((from, LinkKind::LeadsTo)), &states, None)?;
+                return Ok(Point { path: end.path, position, state });
+            }
+            _ => {
+                let (observers, partitions) = (labels.observers(relation), labels.partitions(relation, self.budget)?);
+                // By number of links: the states from which that many lead to the body.
+                let mut rings: Vec<StateSet> = vec![graph.set_of((0..graph.len() as StateId).filter(|&s| holds(s)))];
+                while rings.len() == 1 || !rings[rings.len() - 1][from.state as usize] {
+                    self.budget.check_time()?;
+                    rings.push(labels.alike(&partitions, &rings[rings.len() - 1]));
+                }
+                let (mut links, mut here) = (Vec::new(), from.state);
+                for ring in rings.iter().rev().skip(1) {
+                    let who = |there: StateId| {
+                        partitions.iter().position(|class| class[here as usize] == class[there as usize])
+                    };
+                    let states = path_to(&|there| ring[there as usize] && who(there).is_some())?;
+                    let there = states[states.len() - 1];
+                    links.push((LinkKind::LooksAlike(observers[who(there).unwrap_or(0)].clone()), states));
+                    here = there;
+                }
+                links
+            }
+        };
+        links.into_iter().try_fold(from, |from, (kind, states)| {
+            let end = self.add_path(shows.clone(), Some((from, kind)), &states, None)?;
+            self.loose_ends.extend(is_fair.then_some((end, true)));
+            Ok(end)
+        })
+    }
+}

@@ -1,0 +1,205 @@
+//! A witness as JSON, in the model's names. `docs/formats.md` describes it.
+
+use episat_encoders::system::{Domain, System, Variable};
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::{Link, LinkKind, Path, Witness};
+use crate::semantics::{JointAction, State};
+use crate::stored::Format;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Document {
+    format: String,
+    version: u32,
+    formula: FormulaEntry,
+    paths: Vec<PathEntry>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct FormulaEntry {
+    index: usize,
+    text: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct PathEntry {
+    #[serde(default)]
+    shows: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    link: Option<LinkEntry>,
+    states: Vec<IndexMap<String, Value>>,
+    actions: Vec<IndexMap<String, String>>,
+    #[serde(rename = "loop", skip_serializing_if = "Option::is_none")]
+    loops_to: Option<usize>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct LinkEntry {
+    path: usize,
+    state: usize,
+    #[serde(flatten)]
+    kind: KindEntry,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+enum KindEntry {
+    Continues,
+    LooksAlike { agents: Vec<String> },
+    Green { agent: String },
+    LeadsTo,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(untagged)]
+enum Value {
+    Truth(bool),
+    Number(i64),
+    Name(String),
+}
+
+impl Document {
+    pub const FORMAT: Format = Format { name: "episat-witness", version: 1, what: "witness" };
+
+    pub fn new(system: &System, witness: &Witness) -> Document {
+        let agent_name = |agent: usize| system.agents[agent].name.clone();
+        let value = |(variable, &value): (usize, &i64)| {
+            let shown = match &system.variables[variable].domain {
+                Domain::Boolean => Value::Truth(value != 0),
+                Domain::Integer { .. } => Value::Number(value),
+                names => Value::Name(names.show(value)),
+            };
+            (system.full_name(variable), shown)
+        };
+        let action =
+            |&(agent, action): &(usize, usize)| (agent_name(agent), system.agents[agent].actions[action].clone());
+        let link = |link: &Link| {
+            let kind = match &link.kind {
+                LinkKind::Continues => KindEntry::Continues,
+                LinkKind::LooksAlike(agents) => {
+                    KindEntry::LooksAlike { agents: agents.iter().copied().map(agent_name).collect() }
+                }
+                LinkKind::Green(agent) => KindEntry::Green { agent: agent_name(*agent) },
+                LinkKind::LeadsTo => KindEntry::LeadsTo,
+            };
+            LinkEntry { path: link.path, state: link.position, kind }
+        };
+        let path = |path: &Path| PathEntry {
+            shows: path.shows.clone(),
+            link: path.link.as_ref().map(link),
+            states: path.states.iter().map(|state| state.iter().enumerate().map(value).collect()).collect(),
+            actions: path.actions.iter().map(|joint| joint.iter().map(action).collect()).collect(),
+            loops_to: path.loops_to,
+        };
+        Document {
+            format: Self::FORMAT.name.into(),
+            version: Self::FORMAT.version,
+            formula: FormulaEntry {
+                index: witness.formula + 1,
+                text: system.specifications[witness.formula].text.clone(),
+            },
+            paths: witness.paths.iter().map(path).collect(),
+        }
+    }
+
+    /// Looks the names up in a model. The error says which one it lacks.
+    pub fn resolve(&self, system: &System) -> Result<Witness, String> {
+        let unspaced = |text: &str| text.replace(char::is_whitespace, "");
+        let wanted = unspaced(&self.formula.text);
+        let is_same = |&index: &usize| system.specifications.get(index).is_some_and(|s| unspaced(&s.text) == wanted);
+        let formula = self.formula.index.checked_sub(1).into_iter().chain(0..system.specifications.len()).find(is_same);
+        let formula = formula.ok_or_else(|| format!("the model has no formula `{}`", self.formula.text))?;
+        let names = Names {
+            system,
+            agents: system.agents.iter().enumerate().map(|(id, agent)| (agent.name.as_str(), id)).collect(),
+            variables: (0..system.variables.len()).map(|id| system.full_name(id)).collect(),
+        };
+        let paths = self
+            .paths
+            .iter()
+            .enumerate()
+            .map(|(at, path)| names.path(path).map_err(|fault| format!("path {at}, {fault}")));
+        let paths: Vec<Path> = paths.collect::<Result<_, _>>()?;
+        if paths.is_empty() { Err("the witness has no path".into()) } else { Ok(Witness { formula, paths }) }
+    }
+}
+
+struct Names<'a> {
+    system: &'a System,
+    agents: FxHashMap<&'a str, usize>,
+    variables: Vec<String>,
+}
+
+impl Names<'_> {
+    fn agent(&self, name: &str) -> Result<usize, String> {
+        self.agents.get(name).copied().ok_or_else(|| format!("the model has no agent `{name}`"))
+    }
+
+    fn path(&self, entry: &PathEntry) -> Result<Path, String> {
+        let states = entry
+            .states
+            .iter()
+            .enumerate()
+            .map(|(at, s)| self.state(s).map_err(|fault| format!("state {at}: {fault}")));
+        let actions =
+            entry.actions.iter().zip(1..).map(|(a, at)| self.action(a).map_err(|fault| format!("step {at}: {fault}")));
+        Ok(Path {
+            shows: entry.shows.clone(),
+            link: entry
+                .link
+                .as_ref()
+                .map(|link| self.link(link).map_err(|fault| format!("link: {fault}")))
+                .transpose()?,
+            states: states.collect::<Result<_, _>>()?,
+            actions: actions.collect::<Result<_, _>>()?,
+            loops_to: entry.loops_to,
+        })
+    }
+
+    fn link(&self, entry: &LinkEntry) -> Result<Link, String> {
+        let kind = match &entry.kind {
+            KindEntry::Continues => LinkKind::Continues,
+            KindEntry::LooksAlike { agents } => {
+                LinkKind::LooksAlike(agents.iter().map(|a| self.agent(a)).collect::<Result<_, _>>()?)
+            }
+            KindEntry::Green { agent } => LinkKind::Green(self.agent(agent)?),
+            KindEntry::LeadsTo => LinkKind::LeadsTo,
+        };
+        Ok(Link { path: entry.path, position: entry.state, kind })
+    }
+
+    fn state(&self, entry: &IndexMap<String, Value>) -> Result<State, String> {
+        let value = |(name, variable): (&String, &Variable)| {
+            let value = match (entry.get(name).ok_or_else(|| format!("{name} has no value"))?, &variable.domain) {
+                (Value::Truth(value), Domain::Boolean) => Some((*value).into()),
+                (Value::Number(value), Domain::Integer { .. }) => Some(*value),
+                (Value::Name(value), domain) => {
+                    domain.names().iter().position(|name| name == value).map(|at| at as i64)
+                }
+                _ => None,
+            };
+            value
+                .filter(|&value| variable.domain.contains(value))
+                .ok_or_else(|| format!("{name} cannot have that value"))
+        };
+        let state: State =
+            self.variables.iter().zip(&self.system.variables).map(value).collect::<Result<_, String>>()?;
+        match (entry.len() > state.len()).then(|| entry.keys().find(|name| !self.variables.contains(name))).flatten() {
+            Some(name) => Err(format!("the model has no variable `{name}`")),
+            None => Ok(state),
+        }
+    }
+
+    fn action(&self, entry: &IndexMap<String, String>) -> Result<JointAction, String> {
+        let action = |(name, action): (&String, &String)| {
+            let agent = self.agent(name)?;
+            let position = self.system.agents[agent].actions.iter().position(|other| other == action);
+            Ok((agent, position.ok_or_else(|| format!("{name} has no action `{action}`"))?))
+        };
+        let mut joint_action: JointAction = entry.iter().map(action).collect::<Result<_, String>>()?;
+        joint_action.sort_unstable();
+        Ok(joint_action)
+    }
+}

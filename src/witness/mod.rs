@@ -1,0 +1,96 @@
+//! Witnesses: trees of paths, joined where one path continues from a state of another or looks like it to an agent.
+//!
+//! Every engine hands over a part of the model. The witness is then read off that part (`extract`), and checked
+//! against the model and the formula ([`replay`]) before anyone sees it.
+
+mod assignment;
+mod extract;
+mod json;
+mod replay;
+mod text;
+
+use episat_encoders::bmc::Layout;
+use episat_encoders::goal::Goal;
+use episat_encoders::system::AgentId;
+
+pub use json::Document;
+pub use replay::replay;
+pub use text::write_text;
+
+use crate::budget::Budget;
+use crate::error::{Error, Failure};
+use crate::problem::Problem;
+use crate::semantics::{Graph, JointAction, State, StateId};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Witness {
+    /// A position in the system's specifications.
+    pub formula: usize,
+    /// The first starts in the initial state that this is a witness for, and has no link. Each other one has a link
+    /// to an earlier one.
+    pub paths: Vec<Path>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Path {
+    /// What the path is there for, for people.
+    pub shows: String,
+    pub link: Option<Link>,
+    pub states: Vec<State>,
+    /// Each leads from the state at its position to the next, or from the last state to the loop's start.
+    pub actions: Vec<JointAction>,
+    pub loops_to: Option<usize>,
+}
+
+/// The state of an earlier path that a path is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Link {
+    pub path: usize,
+    pub position: usize,
+    pub kind: LinkKind,
+}
+
+/// Except for the first kind, the path starts in an initial state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum LinkKind {
+    /// The path starts in that state.
+    Continues,
+    /// The path ends in a state that these agents together cannot tell from that one.
+    LooksAlike(Vec<AgentId>),
+    /// The path ends in a state that is not red for the agent.
+    Green(AgentId),
+    /// The path ends in that state.
+    LeadsTo,
+}
+
+/// The witness that a graph has for one of `starts`, replayed. An engine has claimed that there is one.
+pub fn checked(
+    problem: &Problem,
+    formula: usize,
+    goal: &Goal,
+    graph: &Graph,
+    starts: &[StateId],
+    budget: &Budget,
+) -> Result<Witness, Failure> {
+    let rejected = |fault: &str| Error::answer(format!("the witness does not replay: {fault}"));
+    let witness = extract::extract(&problem.system, formula, goal, graph, starts, budget)?;
+    let witness = witness.ok_or_else(|| rejected("its paths do not show the goal"))?;
+    replay(problem, &witness, budget)?.map_err(|fault| rejected(&fault))?;
+    Ok(witness)
+}
+
+/// The witness that a solver's assignment describes, replayed.
+pub fn decoded(
+    problem: &Problem,
+    formula: usize,
+    layout: &Layout,
+    is_deadlock_free: bool,
+    is_true: impl Fn(i32) -> bool,
+    budget: &Budget,
+) -> Result<Witness, Failure> {
+    let fragment = assignment::fragment_of(&problem.system, layout, is_true);
+    let mut graph =
+        fragment.ok_or_else(|| Error::answer("the assignment describes no state of the model"))?.into_graph();
+    graph.is_deadlock_free = is_deadlock_free;
+    checked(problem, formula, &problem.goal(formula)?, &graph, &[0], budget)
+}

@@ -1,0 +1,139 @@
+//! Checks a witness on the explicit semantics: each step and link, and then the formula itself.
+//!
+//! The formula is evaluated on just the witness's states and steps. That is enough, since its goal has only
+//! existential operators, and what some paths show stays shown when more are added.
+
+use std::ops::ControlFlow;
+
+use episat_encoders::goal::{Goal, Meaning};
+use episat_encoders::system::System;
+use rustc_hash::FxHashSet;
+
+use super::{Link, LinkKind, Path, Witness};
+use crate::budget::{Budget, GaveUp};
+use crate::problem::Problem;
+use crate::semantics::{Fragment, Labelling, StateId, Stepper, holds};
+
+/// Limits on the search for a loop after a finite path: in values of variables handled, and successors of a state.
+const SEARCH_EFFORT: usize = 1 << 20;
+const SUCCESSORS_TRIED: usize = 64;
+
+/// The inner error says what is wrong with the witness.
+pub fn replay(problem: &Problem, witness: &Witness, budget: &Budget) -> Result<Result<Meaning, String>, GaveUp> {
+    let system = &problem.system;
+    let formula = system.specifications[witness.formula].formula;
+    let goal = match Goal::of(system, formula) {
+        Ok(goal) => goal,
+        Err(reason) => return Ok(Err(reason.to_string())),
+    };
+    let stepper = Stepper::new(system);
+    let mut fragment = Fragment::new(system);
+    let mut ends = Vec::new();
+    for (number, path) in witness.paths.iter().enumerate() {
+        budget.check_time()?;
+        let checked =
+            check_link(system, &witness.paths[..number], path).and_then(|()| add_steps(&stepper, path, &mut fragment));
+        match checked {
+            Ok(end) => ends.extend(path.loops_to.is_none().then_some(end)),
+            Err(fault) => return Ok(Err(format!("path {number}, {fault}"))),
+        }
+    }
+    let shows_goal = |fragment: Fragment, is_deadlock_free: bool| {
+        let mut graph = fragment.into_graph();
+        graph.is_deadlock_free = is_deadlock_free;
+        let mut labelling = Labelling::new(system, &graph, &system.formulas, &system.fairness, budget)?;
+        let holds = labelling.label(formula, budget)?.contains(0);
+        Ok::<_, GaveUp>(labelling.main().states.contains(0) && holds == (goal.meaning == Meaning::Confirms))
+    };
+    if shows_goal(fragment.clone(), false)? {
+        return Ok(Ok(goal.meaning));
+    }
+    // LTL and CTL* count a finite path only if it can go on for ever, which the witness need not spell out.
+    if !goal.has_linear_time() || !shows_goal(fragment.clone(), true)? {
+        let claim = if goal.meaning == Meaning::Refutes { "refute" } else { "confirm" };
+        return Ok(Err(format!("every step is one of the model, but the paths do not {claim} the formula")));
+    }
+    let effort = SEARCH_EFFORT / ends.len().max(1) / system.variables.len().max(1);
+    ends.into_iter().for_each(|end| search_for_loop(&stepper, &mut fragment, end, effort));
+    if shows_goal(fragment, false)? || problem.is_deadlock_free(budget)? {
+        return Ok(Ok(goal.meaning));
+    }
+    Ok(Err("a finite path counts only if it can go on for ever, and no loop was found after it".into()))
+}
+
+fn check_link(system: &System, earlier: &[Path], path: &Path) -> Result<(), String> {
+    let (Some(first), Some(last)) = (path.states.first(), path.states.last()) else {
+        return Err("state 0: it is missing".into());
+    };
+    let demand = |holds: bool, position: usize, fault: &str| match holds {
+        true => Ok(()),
+        false => Err(format!("state {position}: {fault}")),
+    };
+    let starts_initially = || demand(holds(system, &system.initial, first), 0, "it is not an initial state");
+    let Some(Link { path: parent, position, kind }) = &path.link else {
+        return demand(earlier.is_empty(), 0, "only the first path may have no link").and_then(|()| starts_initially());
+    };
+    let other = earlier.get(*parent).and_then(|parent| parent.states.get(*position));
+    let other = other.ok_or("link: it is not to a state of an earlier path")?;
+    let end = path.states.len() - 1;
+    match kind {
+        LinkKind::Continues => return demand(first == other, 0, "it is not the state that the path is linked to"),
+        LinkKind::LeadsTo => demand(last == other, end, "it is not the state that the path is linked to")?,
+        LinkKind::Green(agent) => demand(!holds(system, &system.agents[*agent].red, last), end, "it is red")?,
+        LinkKind::LooksAlike(agents) => {
+            if let Some(variable) = system.pooled_state(agents).into_iter().find(|&v| last[v] != other[v]) {
+                return Err(format!("state {end}: {} tells it from the linked state", system.full_name(variable)));
+            }
+        }
+    }
+    starts_initially()
+}
+
+/// Gives the state where the last step arrives.
+fn add_steps(stepper: &Stepper, path: &Path, fragment: &mut Fragment) -> Result<StateId, String> {
+    let loop_start =
+        path.loops_to.map(|position| path.states.get(position).ok_or("loop: it is to no state of the path"));
+    let nexts: Vec<_> = path.states[1..].iter().chain(loop_start.transpose()?).collect();
+    if nexts.len() != path.actions.len() {
+        return Err(format!("steps: there are {}, but {} joint actions", nexts.len(), path.actions.len()));
+    }
+    let mut here = fragment.add_state(&path.states[0]);
+    for (position, (action, next)) in path.actions.iter().zip(nexts).enumerate() {
+        stepper
+            .check_step(&path.states[position], action, next)
+            .map_err(|fault| format!("step {}: {fault}", position + 1))?;
+        here = fragment.add_step(here, action, next);
+    }
+    Ok(here)
+}
+
+/// Walks on depth first, and adds the steps to the fragment, until the walk meets itself or `effort` steps are seen.
+fn search_for_loop(stepper: &Stepper, fragment: &mut Fragment, start: StateId, mut effort: usize) {
+    let (mut on_walk, mut visited) = (FxHashSet::default(), FxHashSet::default());
+    let mut walk: Vec<(StateId, Vec<StateId>)> = Vec::new();
+    let mut entering = Some(start);
+    while effort > 0 {
+        if let Some(state) = entering.take().filter(|&state| visited.insert(state)) {
+            on_walk.insert(state);
+            let mut nexts = Vec::new();
+            let search = stepper.each_step(&fragment.state(state), |action, next| {
+                nexts.extend(next.map(|next| fragment.add_step(state, action, next)));
+                effort = effort.saturating_sub(1);
+                match nexts.last().is_some_and(|next| on_walk.contains(next)) {
+                    false if nexts.len() < SUCCESSORS_TRIED && effort > 0 => ControlFlow::Continue(()),
+                    closes => ControlFlow::Break(closes),
+                }
+            });
+            if search == ControlFlow::Break(true) {
+                return;
+            }
+            walk.push((state, nexts));
+        }
+        let Some((state, nexts)) = walk.last_mut() else { return };
+        entering = nexts.pop();
+        if entering.is_none() {
+            on_walk.remove(state);
+            walk.pop();
+        }
+    }
+}

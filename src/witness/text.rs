@@ -1,0 +1,100 @@
+//! A witness for people: each joint action with only what it changed, and what each link means.
+
+use std::io::{self, Write};
+
+use episat_encoders::system::{System, VariableId};
+
+use super::{Link, LinkKind, Path, Witness};
+use crate::semantics::JointAction;
+
+/// Longer lists are cut. The JSON form has everything.
+const MOST_LISTED: usize = 24;
+
+pub fn write_text(system: &System, witness: &Witness, out: &mut dyn Write) -> io::Result<()> {
+    for (number, path) in witness.paths.iter().enumerate() {
+        writeln!(out)?;
+        match &path.link {
+            Some(Link { path: parent, position, .. }) => {
+                writeln!(out, "  Path {number} shows, for state {parent}.{position}, {}", path.shows)?
+            }
+            None => writeln!(out, "  Path {number} shows {}", path.shows)?,
+        }
+        write_steps(system, witness, number, out)?;
+        if let Some(link) = &path.link {
+            write_link(system, number, path, link, out)?;
+        }
+    }
+    Ok(())
+}
+
+fn write_steps(system: &System, witness: &Witness, number: usize, out: &mut dyn Write) -> io::Result<()> {
+    let path = &witness.paths[number];
+    let differences =
+        |a: &[i64], b: &[i64]| (0..b.len()).filter(|&variable| a[variable] != b[variable]).collect::<Vec<_>>();
+    let (root, first) = (&witness.paths[0].states[0], &path.states[0]);
+    let start = match &path.link {
+        None => format!("initial: {}", values(system, first, 0..first.len())),
+        Some(Link { path, position, kind: LinkKind::Continues }) => format!("is state {path}.{position}"),
+        Some(_) if first == root => "is state 0.0".into(),
+        Some(_) => format!("initial, as 0.0 but {}", values(system, first, differences(root, first).into_iter())),
+    };
+    writeln!(out, "    {number}.0  {start}")?;
+    for (position, action) in path.actions.iter().enumerate() {
+        let arrives = path.loops_to.filter(|_| position + 1 == path.states.len()).unwrap_or(position + 1);
+        let changed = differences(&path.states[position], &path.states[arrives]);
+        writeln!(out, "           | {}", joint_action(system, action, &changed))?;
+        if arrives <= position {
+            writeln!(out, "    back to {number}.{arrives}, and so on for ever")?;
+        } else if changed.is_empty() {
+            writeln!(out, "    {number}.{arrives}  nothing changes")?;
+        } else {
+            writeln!(out, "    {number}.{arrives}  {}", values(system, &path.states[arrives], changed.into_iter()))?;
+        }
+    }
+    Ok(())
+}
+
+fn write_link(system: &System, number: usize, path: &Path, link: &Link, out: &mut dyn Write) -> io::Result<()> {
+    let end = path.states.len() - 1;
+    let (this, other) = (format!("{number}.{end}"), format!("{}.{}", link.path, link.position));
+    match &link.kind {
+        LinkKind::Continues => Ok(()),
+        LinkKind::LeadsTo => writeln!(out, "    {this} is state {other}"),
+        LinkKind::Green(agent) => writeln!(out, "    {this} is not red for {}", system.agents[*agent].name),
+        LinkKind::LooksAlike(agents) => {
+            let who = list(agents.iter().map(|&agent| system.agents[agent].name.clone()), "no agent");
+            let (together, sees) = if agents.len() == 1 { ("", "it sees") } else { (" together", "they see") };
+            let seen = values(system, &path.states[end], system.pooled_state(agents).into_iter());
+            writeln!(out, "    {who}{together} cannot tell {this} from {other}. In both {sees} {seen}")
+        }
+    }
+}
+
+fn joint_action(system: &System, action: &JointAction, changed: &[VariableId]) -> String {
+    let name = |&(agent, action): &(usize, usize)| &system.agents[agent].actions[action];
+    if let Some(first) = action.first().filter(|_| system.is_interleaved()) {
+        return format!("{} ({})", name(first), list(action.iter().map(|a| system.agents[a.0].name.clone()), ""));
+    }
+    let mut action = action.clone();
+    if action.len() > MOST_LISTED {
+        // The agents that changed come first, so that they are not the ones cut.
+        action
+            .sort_by_key(|a| changed.binary_search_by_key(&a.0, |&variable| system.variables[variable].owner).is_err());
+    }
+    list(action.iter().map(|a| format!("{}: {}", system.agents[a.0].name, name(a))), "no agent acts")
+}
+
+fn values(system: &System, state: &[i64], variables: impl ExactSizeIterator<Item = VariableId>) -> String {
+    let value = |v: VariableId| format!("{} = {}", system.full_name(v), system.variables[v].domain.show(state[v]));
+    list(variables.map(value), "no variable")
+}
+
+fn list(items: impl ExactSizeIterator<Item = String>, if_empty: &str) -> String {
+    let count = items.len();
+    let text = items.take(MOST_LISTED).collect::<Vec<_>>().join(", ");
+    match count {
+        0 => if_empty.into(),
+        1..=MOST_LISTED => text,
+        _ => format!("{text}, and {} more", count - MOST_LISTED),
+    }
+}
