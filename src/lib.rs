@@ -26,6 +26,7 @@ mod budget;
 mod cli;
 mod engines;
 mod error;
+mod families;
 mod instance;
 mod ispl;
 mod model;

@@ -5,6 +5,7 @@ mod check;
 mod count;
 mod decode;
 mod emit;
+mod generate;
 mod output;
 mod replay;
 mod solvers;
@@ -54,6 +55,8 @@ enum Command {
     Replay(replay::Arguments),
     /// Print the exact number of reachable states
     Count(count::Arguments),
+    /// Print a model of a scalable family
+    Gen(generate::Arguments),
     /// List the solvers that are installed
     Solvers(solvers::Arguments),
 }
@@ -80,6 +83,7 @@ fn run(command: Command) -> Result<u8, Error> {
         Command::Decode(arguments) => decode::run(arguments),
         Command::Replay(arguments) => replay::run(arguments),
         Command::Count(arguments) => count::run(arguments),
+        Command::Gen(arguments) => generate::run(arguments),
         Command::Solvers(arguments) => solvers::run(arguments),
     }
 }

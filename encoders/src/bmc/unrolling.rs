@@ -35,6 +35,8 @@ pub(super) struct Unrolling<'a> {
     preferences: Vec<Lit>,
     cones: FxHashMap<Lit, Vec<u32>>,
     propositional: FxHashMap<(FormulaId, StateId), Lit>,
+    /// Disjuncts share their paths, so they ask for the same comparisons, each as wide as the state.
+    comparisons: FxHashMap<(Option<Relation>, StateId, StateId), Lit>,
 }
 
 impl<'a> Unrolling<'a> {
@@ -58,6 +60,7 @@ impl<'a> Unrolling<'a> {
             preferences: model.rules.iter().flat_map(|rule| &rule.effects).filter_map(|e| e.preferred).collect(),
             cones: FxHashMap::default(),
             propositional: FxHashMap::default(),
+            comparisons: FxHashMap::default(),
         }
     }
 
@@ -222,7 +225,9 @@ impl<'a> Unrolling<'a> {
     }
 
     pub fn same_state(&mut self, a: StateId, b: StateId) -> Lit {
-        self.model.coding.same(&mut self.circuit, &self.states[a].0, &self.states[b].0, 0..self.system.variables.len())
+        let (states, variables) = (&self.states, 0..self.system.variables.len());
+        let compare = || self.model.coding.same(&mut self.circuit, &states[a].0, &states[b].0, variables);
+        *self.comparisons.entry((None, a, b)).or_insert_with(compare)
     }
 
     fn look_alike(&mut self, agents: &[AgentId], a: StateId, b: StateId) -> Lit {
@@ -232,9 +237,12 @@ impl<'a> Unrolling<'a> {
 
     /// Whether one link of the relation leads from one state to the other.
     pub fn linked(&mut self, relation: Relation, from: StateId, to: StateId) -> Result<Lit, Error> {
+        if let Some(&known) = self.comparisons.get(&(Some(relation), from, to)) {
+            return Ok(known);
+        }
         self.check_limits()?;
         let groups = &self.system.groups;
-        Ok(match relation {
+        let is_linked = match relation {
             Relation::Agent(agent) => self.look_alike(&[agent], from, to),
             Relation::Distributed(group) => self.look_alike(&groups[group].members, from, to),
             Relation::Everyone(group) | Relation::Common(group) => {
@@ -243,7 +251,9 @@ impl<'a> Unrolling<'a> {
             }
             Relation::Green(agent) => !self.at(self.model.red[agent], to),
             Relation::Previous | Relation::Earlier => return Err(Error::Past),
-        })
+        };
+        self.comparisons.insert((Some(relation), from, to), is_linked);
+        Ok(is_linked)
     }
 
     pub fn layout(&self, clausifier: &Clausifier) -> Layout {

@@ -1,0 +1,54 @@
+//! `episat gen`.
+
+use super::exit;
+use super::output::print;
+use crate::error::Error;
+use crate::families::{self, FAMILIES, INTERLEAVED_SUFFIX};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A name from --list
+    #[arg(required_unless_present = "list", requires = "size")]
+    family: Option<String>,
+    /// The number of trains, nodes, cryptographers or children
+    #[arg(short = 'n', long, value_name = "N")]
+    size: Option<usize>,
+    /// Make an interleaved system, as the suffix -interleaved does
+    #[arg(long)]
+    interleaved: bool,
+    /// List the families
+    #[arg(long, exclusive = true)]
+    list: bool,
+}
+
+pub fn run(arguments: Arguments) -> Result<u8, Error> {
+    let Some((name, size)) = arguments.family.zip(arguments.size) else { return list() };
+    let Some((family, has_suffix)) = families::find(&name) else {
+        let names: Vec<&str> = FAMILIES.iter().map(|family| family.name).collect();
+        return Err(Error::input(format!("there is no family `{name}`; there are {}", names.join(", "))));
+    };
+    if !family.sizes.contains(&size) {
+        return Err(Error::input(format!("{name} takes -n from {} to {}", family.sizes.start(), family.sizes.end())));
+    }
+    let is_interleaved = has_suffix || arguments.interleaved;
+    print(|out| {
+        let suffix = if is_interleaved { INTERLEAVED_SUFFIX } else { "" };
+        writeln!(
+            out,
+            "-- episat gen {}{suffix} -n {size}\n-- {}: {}\n",
+            family.name, family.long_name, family.summary
+        )?;
+        (family.build)(size, is_interleaved).write(out)
+    })?;
+    Ok(exit::SUCCESS)
+}
+
+fn list() -> Result<u8, Error> {
+    print(|out| {
+        FAMILIES.iter().try_for_each(|family| {
+            writeln!(out, "{:23}{}: {}", family.name, family.long_name, family.summary)?;
+            writeln!(out, "{:23}the same, one action at a time", format!("{}{INTERLEAVED_SUFFIX}", family.name))
+        })
+    })?;
+    Ok(exit::SUCCESS)
+}
