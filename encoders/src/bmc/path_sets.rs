@@ -27,6 +27,10 @@ use crate::goal::Goal;
 
 pub(super) type PathId = usize;
 
+/// A path from the end of another is made again for each bound, unless it floats. Floating costs it the constants
+/// of the initial state, which at small bounds save more than making it again does.
+const LAST_BOUND_MADE_AFRESH: usize = 8;
+
 /// What on its parent path a slot is there for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Purpose {
@@ -128,7 +132,7 @@ impl Translation<'_, '_> {
 
     pub fn place(&self, path: PathId, purpose: Purpose, state: StateId, is_fair: bool) -> Place {
         let floats = match purpose {
-            Purpose::End => self.context.settings.is_incremental,
+            Purpose::End => self.context.settings.is_incremental && self.k > LAST_BOUND_MADE_AFRESH,
             Purpose::At(_) | Purpose::Link(_) => false,
             Purpose::Somewhere | Purpose::Fairness(_) => true,
         };
