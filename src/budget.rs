@@ -1,5 +1,7 @@
 //! What an engine may spend on a formula, and the ways in which it gives up.
 
+use std::sync::{Arc, Mutex};
+
 use episat_encoders::bmc;
 use episat_solver_adapters::Stop;
 
@@ -8,6 +10,8 @@ pub struct Budget {
     pub stop: Stop,
     /// In bytes. Engines compare it with an estimate of their main tables.
     pub memory: usize,
+    /// Where the engine says what it is doing, if someone is watching.
+    pub activity: Option<Arc<Mutex<String>>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -22,7 +26,13 @@ pub enum GaveUp {
 
 impl Budget {
     pub fn unlimited() -> Budget {
-        Budget { stop: Stop::default(), memory: default_memory() }
+        Budget { stop: Stop::default(), memory: default_memory(), activity: None }
+    }
+
+    pub fn report(&self, activity: std::fmt::Arguments) {
+        if let Some(mut text) = self.activity.as_ref().and_then(|text| text.lock().ok()) {
+            *text = activity.to_string();
+        }
     }
 
     pub fn check_time(&self) -> Result<(), GaveUp> {

@@ -36,6 +36,8 @@ mod problem;
 mod semantics;
 mod shorten;
 mod stored;
+mod strategy;
+mod symbolic;
 mod witness;
 
 #[doc(hidden)]

@@ -15,18 +15,24 @@ pub enum Engine {
     Auto,
     /// SAT, with a growing bound. It decides whatever a witness settles.
     Bmc,
+    /// Labelling with decision diagrams. It decides everything.
+    Bdd,
+    /// Decision diagrams over growing submodels. It takes the formulas that a witness can settle.
+    BddBmc,
     /// State by state. It decides everything on small models.
     Explicit,
 }
 
 impl Engine {
-    pub(crate) const ALL: &[Engine] = &[Engine::Auto, Engine::Bmc, Engine::Explicit];
+    pub(crate) const ALL: &[Engine] = &[Engine::Auto, Engine::Bmc, Engine::Bdd, Engine::BddBmc, Engine::Explicit];
 
     /// As on the command line.
     pub(crate) fn name(self) -> &'static str {
         match self {
             Engine::Auto => "auto",
             Engine::Bmc => "bmc",
+            Engine::Bdd => "bdd",
+            Engine::BddBmc => "bdd-bmc",
             Engine::Explicit => "explicit",
         }
     }
@@ -55,5 +61,9 @@ pub struct Options {
     pub(crate) keep: Option<PathBuf>,
     /// In bytes, for all engines together.
     pub(crate) memory_limit: Option<usize>,
+    /// How many engines may run at a time.
+    pub(crate) jobs: Option<usize>,
     pub(crate) skips_witnesses: bool,
+    /// A true coalition formula is to come with so many rows of a winning strategy.
+    pub(crate) strategy_rows: Option<usize>,
 }

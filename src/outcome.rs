@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use crate::error::{Error, Failure};
 use crate::options::Engine;
+use crate::strategy::Strategy;
 use crate::witness::Witness;
 
 /// Whether a formula holds in every initial state.
@@ -26,16 +27,17 @@ pub struct Outcome {
     pub(crate) verdict: Verdict,
     pub(crate) engine: Option<Engine>,
     pub(crate) reason: Option<String>,
+    pub(crate) bound: Option<usize>,
     pub(crate) size: Option<Size>,
     /// It has been replayed.
     pub(crate) witness: Option<Witness>,
+    pub(crate) strategy: Option<Strategy>,
     pub(crate) warning: Option<String>,
 }
 
 /// The SAT instance that settled a formula.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub(crate) struct Size {
-    pub bound: usize,
     pub paths: usize,
     pub variables: u32,
     pub clauses: u64,
@@ -59,7 +61,7 @@ impl Outcome {
 
     /// The bound at which a bounded engine settled the formula.
     pub fn bound(&self) -> Option<usize> {
-        self.size.map(|size| size.bound)
+        self.bound
     }
 
     /// Whether the verdict came with a witness or a counterexample, which has been replayed on the model.
@@ -68,13 +70,21 @@ impl Outcome {
     }
 
     pub(crate) fn decided(holds: bool, engine: Engine) -> Outcome {
-        let verdict = if holds { Verdict::True } else { Verdict::False };
-        Outcome { verdict, engine: Some(engine), reason: None, size: None, witness: None, warning: None }
+        Outcome { engine: Some(engine), ..Outcome::bare(if holds { Verdict::True } else { Verdict::False }) }
     }
 
     pub(crate) fn unknown(reason: String) -> Outcome {
-        let verdict = Verdict::Unknown;
-        Outcome { verdict, engine: None, reason: Some(reason), size: None, witness: None, warning: None }
+        Outcome { reason: Some(reason), ..Outcome::bare(Verdict::Unknown) }
+    }
+
+    fn bare(verdict: Verdict) -> Outcome {
+        let (engine, reason, bound, size, witness, strategy, warning) = Default::default();
+        Outcome { verdict, engine, reason, bound, size, witness, strategy, warning }
+    }
+
+    /// For a search for a hazard: "true" is that the model is free of it.
+    pub(crate) fn of_hazard(found: Option<Witness>, engine: Engine) -> Outcome {
+        Outcome { witness: found.clone(), ..Outcome::decided(found.is_none(), engine) }
     }
 
     /// For an engine whose verdict stands without a witness: running out of time for one is only a warning.

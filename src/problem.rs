@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use episat_encoders::bmc::{Encoding, Limits, Settings, deadlock_query};
 use episat_encoders::circuit::{Clausifier, Lit};
+use episat_encoders::formula::Formula;
 use episat_encoders::goal::Goal;
 use episat_encoders::model::Model;
 use episat_encoders::system::{Specification, System};
@@ -57,6 +58,12 @@ impl Problem {
 
     pub fn goal(&self, index: usize) -> Result<Goal, GaveUp> {
         Goal::of(&self.system, self.specification(index).formula).map_err(|why| GaveUp::Because(why.to_string()))
+    }
+
+    pub fn has_coalition(&self) -> bool {
+        let system = &self.system;
+        let roots: Vec<_> = system.specifications.iter().map(|s| s.formula).chain(system.fairness.clone()).collect();
+        system.formulas.subformulas(&roots).iter().any(|&id| matches!(system.formulas[id], Formula::Coalition(..)))
     }
 
     pub fn model(&self) -> &Model {

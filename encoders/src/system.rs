@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::formula::{FormulaId, Formulas};
+use crate::formula::{FormulaId, Formulas, Relation};
 
 /// Position in [`System::agents`].
 pub type AgentId = usize;
@@ -208,6 +208,18 @@ impl System {
         seen.sort_unstable();
         seen.dedup();
         seen
+    }
+
+    /// The sets of agents that each, by pooling what they see, make a link of the relation.
+    pub fn observers(&self, relation: Relation) -> Vec<Vec<AgentId>> {
+        match relation {
+            Relation::Agent(agent) => vec![vec![agent]],
+            Relation::Distributed(group) => vec![self.groups[group].members.clone()],
+            Relation::Everyone(group) | Relation::Common(group) => {
+                self.groups[group].members.iter().map(|&agent| vec![agent]).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     /// `Owner.variable`.

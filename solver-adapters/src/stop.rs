@@ -6,15 +6,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// Tells running work to give up. Clones share their state, and the default fires only when cancelled.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Stop(Arc<Node>);
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 struct Node {
     cancelled: AtomicBool,
     /// The earliest deadline of this node and its ancestors, so that a poll reads the clock once at most.
     deadline: Option<Instant>,
     parent: Option<Stop>,
+    on_poll: Option<Box<dyn Fn() + Send + Sync>>,
 }
 
 impl Stop {
@@ -23,7 +24,13 @@ impl Stop {
         // A deadline that the clock cannot represent is never reached.
         let own_deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         let deadline = own_deadline.into_iter().chain(self.0.deadline).min();
-        Stop(Arc::new(Node { cancelled: AtomicBool::new(false), deadline, parent: Some(self.clone()) }))
+        Stop(Arc::new(Node { cancelled: AtomicBool::new(false), deadline, parent: Some(self.clone()), on_poll: None }))
+    }
+
+    /// A child that calls a function whenever it is polled. Work polls often, so the function can make it wait.
+    pub fn child_calling(&self, on_poll: impl Fn() + Send + Sync + 'static) -> Stop {
+        let (parent, deadline) = (Some(self.clone()), self.0.deadline);
+        Stop(Arc::new(Node { cancelled: AtomicBool::new(false), deadline, parent, on_poll: Some(Box::new(on_poll)) }))
     }
 
     /// Fires this stop and its descendants, but not its parent.
@@ -32,6 +39,7 @@ impl Stop {
     }
 
     pub fn is_stopped(&self) -> bool {
+        self.0.on_poll.iter().for_each(|on_poll| on_poll());
         let mut lineage = std::iter::successors(Some(self), |stop| stop.0.parent.as_ref());
         lineage.any(|stop| stop.0.cancelled.load(Ordering::Acquire)) || self.timed_out()
     }

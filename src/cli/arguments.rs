@@ -1,5 +1,6 @@
 //! Values that several commands take.
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 use std::time::Duration;
 
@@ -7,32 +8,49 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use episat_encoders::bmc::Encoding;
 
 use crate::error::Error;
-use crate::options::Engine;
+use crate::options::{Engine, Options};
 
-pub fn engine() -> impl TypedValueParser<Value = Engine> {
-    one_of(Engine::ALL, Engine::name)
+/// Which engines work, and what they may spend.
+#[derive(clap::Args)]
+pub struct Effort {
+    /// The method
+    #[arg(long, default_value = "auto", value_parser = one_of(Engine::ALL, Engine::name))]
+    engine: Engine,
+    /// The time for each formula, or for counting
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// The memory for all engines together, such as 500M or 2G [default: half of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    memory_limit: Option<usize>,
+    /// How many engines run at a time [default: the number of cores]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+}
+
+impl Effort {
+    pub fn options(&self) -> Options {
+        let Effort { engine, timeout, memory_limit, jobs } = *self;
+        Options { engine, timeout, memory_limit, jobs: jobs.map(usize::from), ..Options::default() }
+    }
 }
 
 pub fn encoding() -> impl TypedValueParser<Value = Encoding> {
     one_of(Encoding::ALL, Encoding::name)
 }
 
-pub fn one_of<T: Copy + Send + Sync>(
-    all: &'static [T],
-    name: fn(T) -> &'static str,
-) -> impl TypedValueParser<Value = T> {
+fn one_of<T: Copy + Send + Sync>(all: &'static [T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> {
     let find = move |given: String| all.iter().copied().find(|&value| name(value) == given).ok_or("unknown name");
     PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(find)
 }
 
-pub fn seconds(text: &str) -> Result<Duration, String> {
+fn seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds > 0.0);
     let seconds = seconds.ok_or("expected a number of seconds above 0")?;
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
 /// Megabytes, unless a unit follows.
-pub fn bytes(text: &str) -> Result<usize, String> {
+fn bytes(text: &str) -> Result<usize, String> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let power = match unit.to_ascii_uppercase().trim_end_matches("IB").trim_end_matches('B') {
         "K" => Some(10),

@@ -2,20 +2,24 @@
 
 use std::path::PathBuf;
 
+use super::arguments::Effort;
 use super::output::{print, warn};
+use super::progress::showing_progress;
 use super::{exit, load};
-use crate::budget::Budget;
-use crate::engines::count_states;
+use crate::Checker;
 use crate::error::Error;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// An ISPL file
     model: PathBuf,
+    #[command(flatten)]
+    effort: Effort,
 }
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
-    match count_states(&load(&arguments.model)?.0, &Budget::unlimited()) {
+    let mut checker = Checker::new(load(&arguments.model)?, arguments.effort.options())?;
+    match showing_progress(&mut checker, "counting".into(), Checker::count)? {
         Ok(count) => print(|out| writeln!(out, "{count}")).map(|()| exit::SUCCESS),
         Err(reason) => {
             warn(format_args!("error: the states were not counted: {reason}"));

@@ -7,7 +7,9 @@ mod decode;
 mod emit;
 mod generate;
 mod output;
+mod progress;
 mod replay;
+mod report;
 mod solvers;
 mod trace;
 

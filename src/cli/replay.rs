@@ -10,7 +10,7 @@ use super::output::print;
 use super::{exit, load};
 use crate::budget::Budget;
 use crate::error::{Error, Failure};
-use crate::witness::{Document, replay};
+use crate::witness::{Document, Subject, replay};
 
 pub const EXIT_CODES: &str = "Exit code: 0 valid; 1 not valid; 2 bad usage or input";
 
@@ -29,6 +29,8 @@ struct Holder<'a> {
     witness: Option<&'a RawValue>,
     #[serde(default)]
     formulas: Vec<Holder<'a>>,
+    #[serde(default)]
+    hazards: Vec<Holder<'a>>,
 }
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
@@ -40,15 +42,19 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
     for document in documents {
         let checked = match document.resolve(&problem.system) {
             Ok(witness) => {
-                let meaning = replay(problem, &witness, &Budget::unlimited()).map_err(Failure::from)?;
-                meaning.map(|meaning| (witness.formula + 1, meaning))
+                replay(problem, &witness, &Budget::unlimited()).map_err(Failure::from)?.map(|()| witness.subject)
             }
             Err(fault) => Err(fault),
         };
-        print(|out| match &checked {
-            Ok((number, Meaning::Refutes)) => writeln!(out, "valid: a counterexample to formula {number}"),
-            Ok((number, Meaning::Confirms)) => writeln!(out, "valid: formula {number} holds in its initial state"),
-            Err(fault) => writeln!(out, "not valid: {fault}"),
+        let confirms = |index: usize| problem.goal(index).is_ok_and(|goal| goal.meaning == Meaning::Confirms);
+        print(|out| match checked {
+            Ok(Subject::Formula(index)) if confirms(index) => {
+                writeln!(out, "valid: formula {} holds in its initial state", index + 1)
+            }
+            Ok(Subject::Formula(index)) => writeln!(out, "valid: a counterexample to formula {}", index + 1),
+            Ok(Subject::Deadlock) => writeln!(out, "valid: a path to a deadlock"),
+            Ok(Subject::Overflow(_)) => writeln!(out, "valid: a path to an overflow"),
+            Err(ref fault) => writeln!(out, "not valid: {fault}"),
         })?;
         code = code.max(if checked.is_ok() { exit::SUCCESS } else { exit::FALSE });
     }
@@ -57,7 +63,8 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
 
 fn documents(json: &[u8]) -> Result<Vec<Document>, String> {
     let holder: Holder = serde_json::from_slice(json).unwrap_or_default();
-    let inner: Vec<&RawValue> = holder.formulas.iter().chain([&holder]).filter_map(|holder| holder.witness).collect();
+    let inner: Vec<&RawValue> =
+        holder.formulas.iter().chain(&holder.hazards).chain([&holder]).filter_map(|holder| holder.witness).collect();
     match inner[..] {
         [] if !holder.formulas.is_empty() => Err("none of its verdicts has a witness".into()),
         [] => Ok(vec![Document::FORMAT.read(json)?]),

@@ -1,8 +1,8 @@
 //! The explicit engine: all reachable states, labelled by the reference semantics.
 
 use std::cell::OnceCell;
+use std::ops::ControlFlow;
 
-use episat_encoders::formula::Formula;
 use episat_encoders::goal::Meaning;
 
 use super::Decider;
@@ -11,8 +11,8 @@ use crate::error::Failure;
 use crate::options::{Engine, Options};
 use crate::outcome::Outcome;
 use crate::problem::Problem;
-use crate::semantics::{Exploration, Graph, Labelling};
-use crate::witness;
+use crate::semantics::{Exploration, Graph, JointAction, Labelling, StateId, Stepper};
+use crate::witness::{self, Hazard, Witness};
 
 pub(super) struct Explicit<'a> {
     problem: &'a Problem,
@@ -26,10 +26,7 @@ pub(super) struct Explicit<'a> {
 impl<'a> Explicit<'a> {
     /// The graph lives outside, since the labels borrow it.
     pub fn new(problem: &'a Problem, options: &'a Options, graph: &'a OnceCell<Graph>) -> Self {
-        let system = &problem.system;
-        let roots: Vec<_> = system.specifications.iter().map(|s| s.formula).chain(system.fairness.clone()).collect();
-        let is_coalition = |&id: &_| matches!(system.formulas[id], Formula::Coalition(..));
-        let exploration = Exploration::new(system, system.formulas.subformulas(&roots).iter().any(is_coalition));
+        let exploration = Exploration::new(&problem.system, problem.has_coalition());
         Explicit { problem, options, exploration: Some(exploration), graph, labelling: None }
     }
 
@@ -68,9 +65,32 @@ impl Decider for Explicit<'_> {
         }
         Ok(outcome)
     }
-}
 
-pub fn count_states(problem: &Problem, budget: &Budget) -> Result<usize, GaveUp> {
-    let mut exploration = Exploration::new(&problem.system, false);
-    exploration.run(budget).map(|()| exploration.state_count())
+    fn count(&mut self, budget: &Budget) -> Result<String, Failure> {
+        Ok(self.graph(budget)?.len().to_string())
+    }
+
+    fn find(&mut self, hazard: Hazard, budget: &Budget) -> Result<Outcome, Failure> {
+        let (graph, stepper) = (self.graph(budget)?, Stepper::new(&self.problem.system));
+        // States are numbered by distance, so the first that has the fault is a nearest one.
+        for end in 0..graph.len() as StateId {
+            budget.check_time()?;
+            let overflow = |action: &JointAction, next: Option<&[i64]>| match next {
+                Some(_) => ControlFlow::Continue(()),
+                None => ControlFlow::Break(action.clone()),
+            };
+            let overflowing = match hazard {
+                Hazard::Deadlock => graph.successors[end].is_empty().then_some(None),
+                Hazard::Overflow => stepper.each_step(&graph.state(end), overflow).break_value().map(Some),
+            };
+            let Some(overflowing) = overflowing else { continue };
+            let path =
+                graph.successors.shortest_path(&graph.initial, |_| true, |state| state == end).unwrap_or(vec![end]);
+            let actions = path.windows(2).filter_map(|step| graph.action_between(&stepper, step[0], step[1])).collect();
+            let witness =
+                Witness::of_hazard(path.iter().map(|&state| graph.state(state)).collect(), actions, overflowing);
+            return Ok(Outcome::of_hazard(Some(witness.replayed(self.problem, budget)?), Engine::Explicit));
+        }
+        Ok(Outcome::of_hazard(None, Engine::Explicit))
+    }
 }

@@ -1,28 +1,23 @@
-//! An engine on a thread of its own, which takes one formula after another.
+//! An engine on a thread of its own, which takes one job after another.
 
 use std::cell::OnceCell;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 use std::thread::JoinHandle;
 
+use super::bdd::{Bdd, Symbolic};
+use super::bdd_bmc::BddBmc;
 use super::bmc::Bmc;
 use super::explicit::Explicit;
 use super::{Decider, Setup};
-use crate::budget::Budget;
-use crate::error::{Error, Failure};
+use crate::error::Error;
 use crate::options::Engine;
-use crate::outcome::Outcome;
 use crate::problem::Problem;
 
-/// Enough for passes that recurse over the deepest formula that the front end accepts.
+/// Enough for passes that recurse over the deepest formula that the front end accepts, or over all levels of a diagram.
 pub const STACK_BYTES: usize = 256 << 20;
 
-pub(super) struct Job {
-    pub formula: usize,
-    pub budget: Budget,
-    pub replies: Sender<(Engine, Result<Outcome, Failure>)>,
-}
+pub(super) type Job = Box<dyn FnOnce(&mut dyn Decider) + Send>;
 
 pub(super) struct Worker {
     pub engine: Engine,
@@ -34,18 +29,13 @@ impl Worker {
     pub fn start(engine: Engine, problem: Arc<Problem>, setup: Arc<Setup>) -> Result<Worker, Error> {
         let (jobs, inbox) = channel::<Job>();
         let work = move || {
-            let graph = OnceCell::new();
-            let mut decider: Box<dyn Decider> = match engine {
-                Engine::Bmc => Box::new(Bmc { problem: &problem, setup: &setup }),
-                Engine::Explicit | Engine::Auto => Box::new(Explicit::new(&problem, &setup.options, &graph)),
-            };
-            for Job { formula, budget, replies } in inbox {
-                let decide =
-                    || budget.check_time().map_err(Failure::from).and_then(|()| decider.decide(formula, &budget));
-                // After a panic the engine's tables cannot be trusted, so it takes no more formulas.
-                let Ok(reply) = catch_unwind(AssertUnwindSafe(decide)) else { return };
-                // Nobody listens once another engine has won.
-                let _ = replies.send((engine, reply));
+            let (problem, options) = (&*problem, &setup.options);
+            let serve = |decider: &mut dyn Decider| inbox.iter().for_each(|job| job(decider));
+            match engine {
+                Engine::Bmc => serve(&mut Bmc { problem, setup: &setup }),
+                Engine::Bdd => serve(&mut Bdd::new(Symbolic::new(problem, options, &OnceCell::new()))),
+                Engine::BddBmc => serve(&mut BddBmc(Symbolic::new(problem, options, &OnceCell::new()))),
+                Engine::Explicit | Engine::Auto => serve(&mut Explicit::new(problem, options, &OnceCell::new())),
             }
         };
         let builder = std::thread::Builder::new().name(engine.name().into()).stack_size(STACK_BYTES);

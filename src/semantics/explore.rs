@@ -37,10 +37,6 @@ impl<'a> Exploration<'a> {
         }
     }
 
-    pub fn state_count(&self) -> usize {
-        self.store.len()
-    }
-
     fn bytes(store: &Store, successors: &Adjacency, actions: &Option<Actions>) -> usize {
         let joint_bytes =
             |actions: &Actions| actions.joint.len() * (64 + 16 * actions.joint.first().map_or(0, Vec::len));
@@ -59,6 +55,9 @@ impl<'a> Exploration<'a> {
         let (mut state, mut nexts, mut steps, mut round) = (State::new(), Vec::new(), Vec::new(), 0);
         while successors.len() < store.len() {
             budget.check_time()?;
+            if successors.len() % 1024 == 0 {
+                budget.report(format_args!("{} states", store.len()));
+            }
             store.unpack_into(successors.len() as StateId, &mut state);
             let outcome = stepper.each_step(&state, |action, next| {
                 let next = next.map(|next| store.insert(next));

@@ -203,19 +203,6 @@ impl Labels<'_> {
         Ok(Product::explore(self, None, once(state), None, true, budget)?.run())
     }
 
-    /// The sets of agents that each, by pooling what they see, make a link of the relation.
-    pub fn observers(&self, relation: Relation) -> Vec<Vec<AgentId>> {
-        let members = |group: GroupId| self.system.groups[group].members.clone();
-        match relation {
-            Relation::Agent(agent) => vec![vec![agent]],
-            Relation::Distributed(group) => vec![members(group)],
-            Relation::Everyone(group) | Relation::Common(group) => {
-                members(group).into_iter().map(|a| vec![a]).collect()
-            }
-            _ => Vec::new(),
-        }
-    }
-
     /// The states that share a class with one of the targets, for some of the partitions.
     pub fn alike(&self, partitions: &[Vec<u32>], targets: &StateSet) -> StateSet {
         let mut alike = self.graph.set_of([]);
@@ -227,7 +214,7 @@ impl Labels<'_> {
     }
 
     pub fn partitions(&self, relation: Relation, budget: &Budget) -> Result<Vec<Vec<u32>>, GaveUp> {
-        let observers = self.observers(relation);
+        let observers = self.system.observers(relation);
         let classes = |agents: &Vec<AgentId>| {
             budget.check_at(0, || 4 * observers.len() * self.graph.len())?;
             Ok(self.graph.classes(&self.system.pooled_state(agents)))

@@ -196,6 +196,16 @@ impl<'a> Stepper<'a> {
         Some(next)
     }
 
+    /// A line that holds under the joint action, with a variable to which it assigns a value that does not exist.
+    pub fn overflow(&self, state: &[i64], joint_action: &JointAction) -> Option<(Line<'a>, usize)> {
+        let batch = std::slice::from_ref(joint_action);
+        let evaluator = self.evaluator(state, batch);
+        self.holding(&evaluator, batch).into_iter().find_map(|(line, _)| {
+            let failing = line.source.assignments.iter().find(|assignment| evaluator.assigned(assignment, 1).is_none());
+            Some((line, failing?.variable))
+        })
+    }
+
     /// Why the protocols do not allow the joint action, if they do not.
     pub fn check_allowed(&self, state: &[i64], joint_action: &JointAction) -> Result<(), String> {
         let agents = &self.system.agents;

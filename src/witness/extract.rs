@@ -6,7 +6,7 @@ use episat_encoders::show::show;
 use episat_encoders::system::System;
 use rustc_hash::FxHashSet;
 
-use super::{Link, LinkKind, Path, Witness};
+use super::{Link, LinkKind, Path, Subject, Witness};
 use crate::budget::{Budget, GaveUp};
 use crate::semantics::{Graph, Labelling, Labels, Run, StateId, StateSet, Stepper};
 
@@ -30,7 +30,7 @@ pub fn extract(
     builder.loose_ends.extend(is_fair.then_some((root, true)));
     builder.explain(goal.root, root, is_fair)?;
     builder.tie_loose_ends()?;
-    Ok(Some(Witness { formula, paths: builder.paths }))
+    Ok(Some(Witness { subject: Subject::Formula(formula), paths: builder.paths }))
 }
 
 /// A position on one of the witness's paths.
@@ -204,7 +204,8 @@ impl<'a> Builder<'a> {
                 return Ok(Point { path: end.path, position, state });
             }
             _ => {
-                let (observers, partitions) = (labels.observers(relation), labels.partitions(relation, self.budget)?);
+                let (observers, partitions) =
+                    (labels.system.observers(relation), labels.partitions(relation, self.budget)?);
                 // By number of links: the states from which that many lead to the body.
                 let mut rings: Vec<StateSet> = vec![graph.set_of((0..graph.len() as StateId).filter(|&s| holds(s)))];
                 while rings.len() == 1 || !rings[rings.len() - 1][from.state as usize] {

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::{Link, LinkKind, Path, Witness};
+use super::{Link, LinkKind, Path, Subject, Witness};
 use crate::semantics::{JointAction, State};
 use crate::stored::Format;
 
@@ -13,7 +13,10 @@ use crate::stored::Format;
 pub struct Document {
     format: String,
     version: u32,
-    formula: FormulaEntry,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    formula: Option<FormulaEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hazard: Option<HazardEntry>,
     paths: Vec<PathEntry>,
 }
 
@@ -21,6 +24,13 @@ pub struct Document {
 struct FormulaEntry {
     index: usize,
     text: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+enum HazardEntry {
+    Deadlock,
+    Overflow { action: IndexMap<String, String> },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -54,10 +64,29 @@ enum KindEntry {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(untagged)]
-enum Value {
+pub enum Value {
     Truth(bool),
     Number(i64),
     Name(String),
+}
+
+pub fn state_entry(system: &System, state: &[i64]) -> IndexMap<String, Value> {
+    let value = |(variable, &value): (usize, &i64)| {
+        let shown = match &system.variables[variable].domain {
+            Domain::Boolean => Value::Truth(value != 0),
+            Domain::Integer { .. } => Value::Number(value),
+            names => Value::Name(names.show(value)),
+        };
+        (system.full_name(variable), shown)
+    };
+    state.iter().enumerate().map(value).collect()
+}
+
+pub fn action_entry(system: &System, joint_action: &JointAction) -> IndexMap<String, String> {
+    let names = |&(agent, action): &(usize, usize)| {
+        (system.agents[agent].name.clone(), system.agents[agent].actions[action].clone())
+    };
+    joint_action.iter().map(names).collect()
 }
 
 impl Document {
@@ -65,16 +94,6 @@ impl Document {
 
     pub fn new(system: &System, witness: &Witness) -> Document {
         let agent_name = |agent: usize| system.agents[agent].name.clone();
-        let value = |(variable, &value): (usize, &i64)| {
-            let shown = match &system.variables[variable].domain {
-                Domain::Boolean => Value::Truth(value != 0),
-                Domain::Integer { .. } => Value::Number(value),
-                names => Value::Name(names.show(value)),
-            };
-            (system.full_name(variable), shown)
-        };
-        let action =
-            |&(agent, action): &(usize, usize)| (agent_name(agent), system.agents[agent].actions[action].clone());
         let link = |link: &Link| {
             let kind = match &link.kind {
                 LinkKind::Continues => KindEntry::Continues,
@@ -89,32 +108,38 @@ impl Document {
         let path = |path: &Path| PathEntry {
             shows: path.shows.clone(),
             link: path.link.as_ref().map(link),
-            states: path.states.iter().map(|state| state.iter().enumerate().map(value).collect()).collect(),
-            actions: path.actions.iter().map(|joint| joint.iter().map(action).collect()).collect(),
+            states: path.states.iter().map(|state| state_entry(system, state)).collect(),
+            actions: path.actions.iter().map(|joint| action_entry(system, joint)).collect(),
             loops_to: path.loops_to,
+        };
+        let (formula, hazard) = match &witness.subject {
+            &Subject::Formula(at) => {
+                (Some(FormulaEntry { index: at + 1, text: system.specifications[at].text.clone() }), None)
+            }
+            Subject::Deadlock => (None, Some(HazardEntry::Deadlock)),
+            Subject::Overflow(action) => (None, Some(HazardEntry::Overflow { action: action_entry(system, action) })),
         };
         Document {
             format: Self::FORMAT.name.into(),
             version: Self::FORMAT.version,
-            formula: FormulaEntry {
-                index: witness.formula + 1,
-                text: system.specifications[witness.formula].text.clone(),
-            },
+            formula,
+            hazard,
             paths: witness.paths.iter().map(path).collect(),
         }
     }
 
     /// Looks the names up in a model. The error says which one it lacks.
     pub fn resolve(&self, system: &System) -> Result<Witness, String> {
-        let unspaced = |text: &str| text.replace(char::is_whitespace, "");
-        let wanted = unspaced(&self.formula.text);
-        let is_same = |&index: &usize| system.specifications.get(index).is_some_and(|s| unspaced(&s.text) == wanted);
-        let formula = self.formula.index.checked_sub(1).into_iter().chain(0..system.specifications.len()).find(is_same);
-        let formula = formula.ok_or_else(|| format!("the model has no formula `{}`", self.formula.text))?;
         let names = Names {
             system,
             agents: system.agents.iter().enumerate().map(|(id, agent)| (agent.name.as_str(), id)).collect(),
             variables: (0..system.variables.len()).map(|id| system.full_name(id)).collect(),
+        };
+        let subject = match (&self.formula, &self.hazard) {
+            (Some(entry), None) => Subject::Formula(names.formula(entry)?),
+            (None, Some(HazardEntry::Deadlock)) => Subject::Deadlock,
+            (None, Some(HazardEntry::Overflow { action })) => Subject::Overflow(names.action(action)?),
+            _ => return Err("the witness must name either a formula or a hazard".into()),
         };
         let paths = self
             .paths
@@ -122,7 +147,7 @@ impl Document {
             .enumerate()
             .map(|(at, path)| names.path(path).map_err(|fault| format!("path {at}, {fault}")));
         let paths: Vec<Path> = paths.collect::<Result<_, _>>()?;
-        if paths.is_empty() { Err("the witness has no path".into()) } else { Ok(Witness { formula, paths }) }
+        if paths.is_empty() { Err("the witness has no path".into()) } else { Ok(Witness { subject, paths }) }
     }
 }
 
@@ -133,6 +158,15 @@ struct Names<'a> {
 }
 
 impl Names<'_> {
+    fn formula(&self, entry: &FormulaEntry) -> Result<usize, String> {
+        let (specifications, unspaced) =
+            (&self.system.specifications, |text: &str| text.replace(char::is_whitespace, ""));
+        let wanted = unspaced(&entry.text);
+        let is_same = |&index: &usize| specifications.get(index).is_some_and(|s| unspaced(&s.text) == wanted);
+        let found = entry.index.checked_sub(1).into_iter().chain(0..specifications.len()).find(is_same);
+        found.ok_or_else(|| format!("the model has no formula `{}`", entry.text))
+    }
+
     fn agent(&self, name: &str) -> Result<usize, String> {
         self.agents.get(name).copied().ok_or_else(|| format!("the model has no agent `{name}`"))
     }

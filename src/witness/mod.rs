@@ -13,9 +13,9 @@ use episat_encoders::bmc::Layout;
 use episat_encoders::goal::Goal;
 use episat_encoders::system::AgentId;
 
-pub use json::Document;
+pub use json::{Document, action_entry, state_entry};
 pub use replay::replay;
-pub use text::write_text;
+pub use text::{joint_action, values, write_text};
 
 use crate::budget::Budget;
 use crate::error::{Error, Failure};
@@ -24,11 +24,45 @@ use crate::semantics::{Graph, JointAction, State, StateId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Witness {
-    /// A position in the system's specifications.
-    pub formula: usize,
+    pub subject: Subject,
     /// The first starts in the initial state that this is a witness for, and has no link. Each other one has a link
     /// to an earlier one.
     pub paths: Vec<Path>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Subject {
+    /// A position in the system's specifications.
+    Formula(usize),
+    /// The first path ends in a state with no successor.
+    Deadlock,
+    /// Where the first path ends, this joint action can assign a value that does not exist.
+    Overflow(JointAction),
+}
+
+/// A fault of a model that needs no formula.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hazard {
+    Deadlock,
+    Overflow,
+}
+
+impl Witness {
+    /// Of an overflow if a joint action is given for the last state, and else of a deadlock.
+    pub fn of_hazard(states: Vec<State>, actions: Vec<JointAction>, overflowing: Option<JointAction>) -> Witness {
+        let shows = if overflowing.is_some() { "an overflow" } else { "a deadlock" };
+        let path = Path { shows: shows.into(), link: None, states, actions, loops_to: None };
+        Witness { subject: overflowing.map_or(Subject::Deadlock, Subject::Overflow), paths: vec![path] }
+    }
+
+    pub fn replayed(self, problem: &Problem, budget: &Budget) -> Result<Witness, Failure> {
+        replay(problem, &self, budget)?.map_err(|fault| rejected(&fault))?;
+        Ok(self)
+    }
+}
+
+fn rejected(fault: &str) -> Error {
+    Error::answer(format!("the witness does not replay: {fault}"))
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -72,11 +106,8 @@ pub fn checked(
     starts: &[StateId],
     budget: &Budget,
 ) -> Result<Witness, Failure> {
-    let rejected = |fault: &str| Error::answer(format!("the witness does not replay: {fault}"));
     let witness = extract::extract(&problem.system, formula, goal, graph, starts, budget)?;
-    let witness = witness.ok_or_else(|| rejected("its paths do not show the goal"))?;
-    replay(problem, &witness, budget)?.map_err(|fault| rejected(&fault))?;
-    Ok(witness)
+    witness.ok_or_else(|| rejected("its paths do not show the goal"))?.replayed(problem, budget)
 }
 
 /// The witness that a solver's assignment describes, replayed.

@@ -9,7 +9,7 @@ use episat_encoders::goal::{Goal, Meaning};
 use episat_encoders::system::System;
 use rustc_hash::FxHashSet;
 
-use super::{Link, LinkKind, Path, Witness};
+use super::{Link, LinkKind, Path, Subject, Witness};
 use crate::budget::{Budget, GaveUp};
 use crate::problem::Problem;
 use crate::semantics::{Fragment, Labelling, StateId, Stepper, holds};
@@ -19,13 +19,8 @@ const SEARCH_EFFORT: usize = 1 << 20;
 const SUCCESSORS_TRIED: usize = 64;
 
 /// The inner error says what is wrong with the witness.
-pub fn replay(problem: &Problem, witness: &Witness, budget: &Budget) -> Result<Result<Meaning, String>, GaveUp> {
+pub fn replay(problem: &Problem, witness: &Witness, budget: &Budget) -> Result<Result<(), String>, GaveUp> {
     let system = &problem.system;
-    let formula = system.specifications[witness.formula].formula;
-    let goal = match Goal::of(system, formula) {
-        Ok(goal) => goal,
-        Err(reason) => return Ok(Err(reason.to_string())),
-    };
     let stepper = Stepper::new(system);
     let mut fragment = Fragment::new(system);
     let mut ends = Vec::new();
@@ -38,6 +33,40 @@ pub fn replay(problem: &Problem, witness: &Witness, budget: &Budget) -> Result<R
             Err(fault) => return Ok(Err(format!("path {number}, {fault}"))),
         }
     }
+    let (first, end) = (&witness.paths[0], witness.paths[0].states.len() - 1);
+    let at_end = |fault: String| format!("path 0, state {end}: {fault}");
+    match &witness.subject {
+        Subject::Formula(index) => settles(problem, *index, &stepper, fragment, ends, budget),
+        Subject::Deadlock => Ok(is_deadlock(&stepper, &first.states[end], budget)?.map_err(at_end)),
+        Subject::Overflow(action) => {
+            let overflows = |()| stepper.overflow(&first.states[end], action).ok_or("no value leaves its range".into());
+            Ok(stepper.check_allowed(&first.states[end], action).and_then(overflows).map(drop).map_err(at_end))
+        }
+    }
+}
+
+fn is_deadlock(stepper: &Stepper, state: &[i64], budget: &Budget) -> Result<Result<(), String>, GaveUp> {
+    let search = stepper.each_step(state, |_, next| match next {
+        Some(_) => ControlFlow::Break(Ok(Err("it has a successor".into()))),
+        None => budget.check_time().map_or_else(|reason| ControlFlow::Break(Err(reason)), ControlFlow::Continue),
+    });
+    search.break_value().unwrap_or(Ok(Ok(())))
+}
+
+/// Whether the steps, whose finite paths have these ends, refute or confirm the formula at state 0.
+fn settles(
+    problem: &Problem,
+    index: usize,
+    stepper: &Stepper,
+    mut fragment: Fragment,
+    ends: Vec<StateId>,
+    budget: &Budget,
+) -> Result<Result<(), String>, GaveUp> {
+    let (system, formula) = (&problem.system, problem.specification(index).formula);
+    let goal = match Goal::of(system, formula) {
+        Ok(goal) => goal,
+        Err(reason) => return Ok(Err(reason.to_string())),
+    };
     let shows_goal = |fragment: Fragment, is_deadlock_free: bool| {
         let mut graph = fragment.into_graph();
         graph.is_deadlock_free = is_deadlock_free;
@@ -46,7 +75,7 @@ pub fn replay(problem: &Problem, witness: &Witness, budget: &Budget) -> Result<R
         Ok::<_, GaveUp>(labelling.main().states.contains(0) && holds == (goal.meaning == Meaning::Confirms))
     };
     if shows_goal(fragment.clone(), false)? {
-        return Ok(Ok(goal.meaning));
+        return Ok(Ok(()));
     }
     // LTL and CTL* count a finite path only if it can go on for ever, which the witness need not spell out.
     if !goal.has_linear_time() || !shows_goal(fragment.clone(), true)? {
@@ -54,9 +83,9 @@ pub fn replay(problem: &Problem, witness: &Witness, budget: &Budget) -> Result<R
         return Ok(Err(format!("every step is one of the model, but the paths do not {claim} the formula")));
     }
     let effort = SEARCH_EFFORT / ends.len().max(1) / system.variables.len().max(1);
-    ends.into_iter().for_each(|end| search_for_loop(&stepper, &mut fragment, end, effort));
+    ends.into_iter().for_each(|end| search_for_loop(stepper, &mut fragment, end, effort));
     if shows_goal(fragment, false)? || problem.is_deadlock_free(budget)? {
-        return Ok(Ok(goal.meaning));
+        return Ok(Ok(()));
     }
     Ok(Err("a finite path counts only if it can go on for ever, and no loop was found after it".into()))
 }

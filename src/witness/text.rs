@@ -1,11 +1,12 @@
 //! A witness for people: each joint action with only what it changed, and what each link means.
 
 use std::io::{self, Write};
+use std::ops::ControlFlow;
 
 use episat_encoders::system::{System, VariableId};
 
-use super::{Link, LinkKind, Path, Witness};
-use crate::semantics::JointAction;
+use super::{Link, LinkKind, Path, Subject, Witness};
+use crate::semantics::{JointAction, Stepper};
 
 /// Longer lists are cut. The JSON form has everything.
 const MOST_LISTED: usize = 24;
@@ -24,7 +25,37 @@ pub fn write_text(system: &System, witness: &Witness, out: &mut dyn Write) -> io
             write_link(system, number, path, link, out)?;
         }
     }
-    Ok(())
+    let (path, end) = (&witness.paths[0], witness.paths[0].states.len() - 1);
+    let stepper = || Stepper::new(system);
+    match &witness.subject {
+        Subject::Formula(_) => Ok(()),
+        Subject::Deadlock => {
+            writeln!(out, "    0.{end} has no successor: {}", why_stuck(&stepper(), &path.states[end]))
+        }
+        Subject::Overflow(action) => {
+            writeln!(out, "           | {}", joint_action(system, action, &[]))?;
+            let Some((line, variable)) = stepper().overflow(&path.states[end], action) else { return Ok(()) };
+            let (agent, name) = (&system.agents[line.agent].name, system.full_name(variable));
+            let now = system.variables[variable].domain.show(path.states[end][variable]);
+            writeln!(
+                out,
+                "    evolution line {} of {agent} takes {name} from {now} out of its range",
+                line.position + 1
+            )
+        }
+    }
+}
+
+fn why_stuck(stepper: &Stepper, state: &[i64]) -> String {
+    let system = stepper.system;
+    let is_stuck = |&agent: &usize| system.agents[agent].must_act() && stepper.allowed(agent, state).is_empty();
+    match (0..system.agents.len()).find(is_stuck).filter(|_| !system.is_interleaved()) {
+        Some(agent) => format!("the protocol of {} allows no action", system.agents[agent].name),
+        None if stepper.each_step(state, |_, _| ControlFlow::Break(())).is_break() => {
+            "every joint action takes a value out of its range".into()
+        }
+        None => "no action is allowed by all the agents that have it".into(),
+    }
 }
 
 fn write_steps(system: &System, witness: &Witness, number: usize, out: &mut dyn Write) -> io::Result<()> {
@@ -70,7 +101,7 @@ fn write_link(system: &System, number: usize, path: &Path, link: &Link, out: &mu
     }
 }
 
-fn joint_action(system: &System, action: &JointAction, changed: &[VariableId]) -> String {
+pub fn joint_action(system: &System, action: &JointAction, changed: &[VariableId]) -> String {
     let name = |&(agent, action): &(usize, usize)| &system.agents[agent].actions[action];
     if let Some(first) = action.first().filter(|_| system.is_interleaved()) {
         return format!("{} ({})", name(first), list(action.iter().map(|a| system.agents[a.0].name.clone()), ""));
@@ -84,7 +115,7 @@ fn joint_action(system: &System, action: &JointAction, changed: &[VariableId]) -
     list(action.iter().map(|a| format!("{}: {}", system.agents[a.0].name, name(a))), "no agent acts")
 }
 
-fn values(system: &System, state: &[i64], variables: impl ExactSizeIterator<Item = VariableId>) -> String {
+pub fn values(system: &System, state: &[i64], variables: impl ExactSizeIterator<Item = VariableId>) -> String {
     let value = |v: VariableId| format!("{} = {}", system.full_name(v), system.variables[v].domain.show(state[v]));
     list(variables.map(value), "no variable")
 }

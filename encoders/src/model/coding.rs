@@ -16,6 +16,8 @@ const LARGEST_ONE_HOT_INTEGER: u64 = 32;
 pub struct Coding {
     starts: Vec<usize>,
     one_hot: Vec<bool>,
+    /// For each comparison or assignment with arithmetic: the variables that meet in it.
+    pub arithmetic: Vec<Vec<VariableId>>,
 }
 
 impl Coding {
@@ -25,15 +27,17 @@ impl Coding {
             _ => domain.size() >= 3,
         };
         let mut one_hot: Vec<bool> = system.variables.iter().map(|v| may_be_one_hot(&v.domain)).collect();
+        let mut arithmetic = Vec::new();
         if system.variables.iter().any(|variable| matches!(variable.domain, Domain::Integer { .. })) {
-            each_variable_in_arithmetic(system, &mut |variable| one_hot[variable] = false);
+            each_piece_of_arithmetic(system, &mut |variables| arithmetic.push(variables));
         }
+        arithmetic.iter().flatten().for_each(|&variable| one_hot[variable] = false);
         let mut starts = vec![0];
         for (id, variable) in system.variables.iter().enumerate() {
             let width = if one_hot[id] { variable.domain.size() as usize } else { variable.domain.bits() };
             starts.push(starts[id] + width);
         }
-        Coding { starts, one_hot }
+        Coding { starts, one_hot, arithmetic }
     }
 
     pub fn width(&self) -> usize {
@@ -68,7 +72,7 @@ impl Coding {
     }
 }
 
-fn each_variable_in_arithmetic(system: &System, visit: &mut dyn FnMut(VariableId)) {
+fn each_piece_of_arithmetic(system: &System, visit: &mut dyn FnMut(Vec<VariableId>)) {
     in_condition(system, &system.initial, visit);
     system.propositions.iter().for_each(|proposition| in_condition(system, &proposition.condition, visit));
     for agent in &system.agents {
@@ -79,10 +83,7 @@ fn each_variable_in_arithmetic(system: &System, visit: &mut dyn FnMut(VariableId
             for assignment in &line.assignments {
                 match &assignment.value {
                     Value::Truth(condition) => in_condition(system, condition, visit),
-                    Value::Number(term) => {
-                        visit(assignment.variable);
-                        in_term(term, visit);
-                    }
+                    Value::Number(term) => visit(with_variables_of(vec![assignment.variable], term)),
                     Value::Constant(_) | Value::NameOf(_) => {}
                 }
             }
@@ -90,11 +91,10 @@ fn each_variable_in_arithmetic(system: &System, visit: &mut dyn FnMut(VariableId
     }
 }
 
-fn in_condition(system: &System, condition: &Condition, visit: &mut dyn FnMut(VariableId)) {
+fn in_condition(system: &System, condition: &Condition, visit: &mut dyn FnMut(Vec<VariableId>)) {
     match condition {
         Condition::Compare(comparison) if variable_test(system, condition, true).is_none() => {
-            in_term(&comparison.left, visit);
-            in_term(&comparison.right, visit);
+            visit([&comparison.left, &comparison.right].into_iter().fold(Vec::new(), with_variables_of));
         }
         Condition::Not(body) => in_condition(system, body, visit),
         Condition::And(operands) | Condition::Or(operands) | Condition::Xor(operands) => {
@@ -104,10 +104,13 @@ fn in_condition(system: &System, condition: &Condition, visit: &mut dyn FnMut(Va
     }
 }
 
-fn in_term(term: &Term, visit: &mut dyn FnMut(VariableId)) {
+fn with_variables_of(mut found: Vec<VariableId>, term: &Term) -> Vec<VariableId> {
     match term {
         Term::Constant(_) => {}
-        Term::Variable(variable) => visit(*variable),
-        Term::Sum(operands) | Term::Product(operands) => operands.iter().for_each(|o| in_term(&o.term, visit)),
+        Term::Variable(variable) => found.push(*variable),
+        Term::Sum(operands) | Term::Product(operands) => {
+            found = operands.iter().map(|operand| &operand.term).fold(found, with_variables_of);
+        }
     }
+    found
 }

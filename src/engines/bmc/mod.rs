@@ -139,6 +139,7 @@ impl Search<'_> {
 
     fn ask(&mut self, bound: Bound, start: &[Lit]) -> Result<Option<Solution>, Failure> {
         self.budget.check_time()?;
+        self.budget.report(format_args!("bound {}", bound.steps));
         let root = self.encoder.encode(bound)?;
         if root != Lit::FALSE {
             self.first_searched.get_or_insert(bound.steps);
@@ -155,7 +156,8 @@ impl Search<'_> {
     fn outcome(&self, holds: bool, solution: &Solution, witness: Witness) -> Outcome {
         let (variables, clauses) = (solution.clausifier.variable_count(), solution.clausifier.clause_count());
         Outcome {
-            size: Some(Size { bound: self.question.bound, paths: self.encoder.path_count(), variables, clauses }),
+            bound: Some(self.question.bound),
+            size: Some(Size { paths: self.encoder.path_count(), variables, clauses }),
             witness: (!self.setup.options.skips_witnesses).then_some(witness),
             ..Outcome::decided(holds, Engine::Bmc)
         }

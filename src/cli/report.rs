@@ -1,0 +1,126 @@
+//! The outcomes of `check`, as text and as JSON.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use episat_encoders::system::System;
+use serde::Serialize;
+
+use crate::options::Engine;
+use crate::outcome::{Outcome, Size, Verdict};
+use crate::shorten::{counted, shortened};
+use crate::witness::{Document, Hazard, write_text};
+
+const LONGEST_FORMULA: usize = 400;
+
+#[derive(Clone, Copy)]
+pub enum Item {
+    /// Counted from 1.
+    Formula(usize),
+    Hazard(Hazard),
+}
+
+impl fmt::Display for Item {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Item::Formula(number) => write!(out, "formula {number}"),
+            Item::Hazard(Hazard::Deadlock) => write!(out, "deadlock"),
+            Item::Hazard(Hazard::Overflow) => write!(out, "overflow"),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Report<E> {
+    schema: u32,
+    formulas: Vec<E>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    hazards: Vec<E>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<String>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Heading<'a> {
+    Formula { index: usize, text: &'a str, verdict: Verdict },
+    Hazard { kind: String, found: Option<bool> },
+}
+
+#[derive(Serialize)]
+struct Entry<'a, S> {
+    #[serde(flatten)]
+    heading: Heading<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    engine: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound: Option<usize>,
+    #[serde(flatten)]
+    size: Option<Size>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    witness: Option<Document>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    strategy: Option<S>,
+}
+
+pub fn json_report<'a>(
+    system: &'a System,
+    outcomes: &'a [(Item, Outcome)],
+    warnings: Vec<String>,
+) -> impl Serialize + 'a {
+    let entries = outcomes.iter().map(|&(item, ref outcome)| Entry {
+        heading: match item {
+            Item::Formula(index) => {
+                Heading::Formula { index, text: &system.specifications[index - 1].text, verdict: outcome.verdict }
+            }
+            Item::Hazard(_) => {
+                Heading::Hazard { kind: item.to_string(), found: outcome.engine.map(|_| outcome.has_witness()) }
+            }
+        },
+        engine: outcome.engine.map(Engine::name),
+        reason: outcome.reason(),
+        bound: outcome.bound,
+        size: outcome.size,
+        witness: outcome.witness.as_ref().map(|witness| Document::new(system, witness)),
+        strategy: outcome.strategy.as_ref().map(|strategy| strategy.to_json(system)),
+    });
+    let (formulas, hazards) = entries.partition(|entry| matches!(entry.heading, Heading::Formula { .. }));
+    Report { schema: 1, formulas, hazards, warnings }
+}
+
+pub fn write_outcome(system: &System, item: Item, outcome: &Outcome, out: &mut dyn Write) -> io::Result<()> {
+    match (item, outcome.verdict) {
+        (Item::Formula(number), verdict) => {
+            let text = shortened(&system.specifications[number - 1].text, LONGEST_FORMULA);
+            writeln!(out, "Formula {number} is {verdict}: {text}")?;
+        }
+        (_, Verdict::True) => writeln!(out, "No {item} is reachable")?,
+        (_, Verdict::False) => writeln!(out, "Found a reachable {item}")?,
+        (_, Verdict::Unknown) => writeln!(out, "It is unknown whether any {item} is reachable")?,
+    }
+    let Some(engine) = outcome.engine else { return writeln!(out, "  {}\n", outcome.reason().unwrap_or_default()) };
+    write!(out, "  decided by {engine}")?;
+    outcome.bound.map_or(Ok(()), |bound| write!(out, " at bound {bound}"))?;
+    if let Some(Size { paths, variables, clauses }) = outcome.size {
+        let sizes =
+            [counted(paths, "path"), counted(variables as usize, "variable"), counted(clauses as usize, "clause")];
+        write!(out, " ({})", sizes.join(", "))?;
+    }
+    if let Some(witness) = &outcome.witness {
+        let kind = match (item, outcome.verdict) {
+            (Item::Hazard(_), _) => "shortest path",
+            (_, Verdict::False) => "counterexample",
+            _ => "witness",
+        };
+        writeln!(out, ", with this {kind}:")?;
+        write_text(system, witness, out)?;
+    } else if let Some(strategy) = &outcome.strategy {
+        writeln!(out, ", with this strategy for {}:\n", system.groups[strategy.group].name)?;
+        strategy.write_text(system, out)?;
+    } else {
+        writeln!(out)?;
+    }
+    writeln!(out)
+}

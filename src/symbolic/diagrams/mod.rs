@@ -1,0 +1,264 @@
+//! Binary decision diagrams with complement edges, on oxidd, within a budget.
+//!
+//! oxidd keeps the nodes unique, collects them and counts models. The order is fixed, so a variable is its level.
+
+mod apply;
+mod cache;
+mod inspect;
+mod nodes;
+
+use std::cell::{Cell, RefCell};
+use std::ops::Not;
+
+use oxidd::bcdd::{BCDDFunction, BCDDManagerRef, new_manager};
+use oxidd::{BooleanFunction, Manager, ManagerRef};
+
+use crate::budget::{Budget, GaveUp};
+use apply::{Apply, Event, Halt, Made, Tables};
+use cache::Cache;
+use nodes::with_nodes;
+
+/// A node, its place in the unique table, and its share of the cache.
+const BYTES_PER_NODE: usize = 56;
+const FIRST_COLLECTION: usize = 1 << 20;
+/// oxidd hands out nodes in chunks, and counts them late.
+const SPARE_NODES: usize = 1 << 18;
+
+pub type Level = u32;
+pub type Built<T = Bdd> = Result<T, GaveUp>;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Bdd(BCDDFunction);
+
+impl Bdd {
+    pub fn is_empty(&self) -> bool {
+        !self.0.satisfiable()
+    }
+
+    pub fn negated_if(&self, negate: bool) -> Bdd {
+        if negate { !self } else { self.clone() }
+    }
+}
+
+impl Not for &Bdd {
+    type Output = Bdd;
+
+    fn not(self) -> Bdd {
+        Bdd(self.0.not().expect("a complement edge takes no node"))
+    }
+}
+
+#[derive(Clone)]
+pub struct LevelSet {
+    number: u32,
+    /// In order.
+    levels: Vec<Level>,
+}
+
+impl LevelSet {
+    pub fn levels(&self) -> &[Level] {
+        &self.levels
+    }
+}
+
+pub struct Diagrams {
+    manager: BCDDManagerRef,
+    level_count: Level,
+    tables: RefCell<Tables>,
+    budget: RefCell<Budget>,
+    next_collection: Cell<usize>,
+    set_count: Cell<u32>,
+    pub truth: Bdd,
+    pub falsity: Bdd,
+}
+
+impl Diagrams {
+    pub fn new(level_count: Level, budget: &Budget) -> Diagrams {
+        let node_limit = (budget.memory / BYTES_PER_NODE).min(1 << 29);
+        let manager = new_manager(node_limit + node_limit / 8 + SPARE_NODES, 1, 1);
+        manager.with_manager_exclusive(|store| store.add_vars(level_count));
+        let (truth, cache) =
+            with_nodes(&manager, |nodes| (Bdd(nodes.keep(nodes.truth)), Cache::new(nodes.truth, node_limit)));
+        Diagrams {
+            manager,
+            level_count,
+            tables: RefCell::new(Tables { cache, node_count: 0, node_limit, calls: 0 }),
+            budget: RefCell::new(budget.clone()),
+            next_collection: Cell::new(FIRST_COLLECTION),
+            set_count: Cell::new(0),
+            falsity: !&truth,
+            truth,
+        }
+    }
+
+    /// Operations from now on are charged to this budget.
+    pub fn charge_to(&self, budget: &Budget) {
+        *self.budget.borrow_mut() = budget.clone();
+    }
+
+    pub fn report(&self, activity: std::fmt::Arguments) {
+        self.budget.borrow().report(format_args!("{activity}, {} nodes", self.tables.borrow().node_count));
+    }
+
+    pub fn level_count(&self) -> usize {
+        self.level_count as usize
+    }
+
+    /// The recursive calls so far: a measure of work that is the same on every machine.
+    pub fn effort(&self) -> u64 {
+        self.tables.borrow().calls
+    }
+
+    fn build(&self, operation: impl Fn(&mut Apply) -> Made) -> Built {
+        self.build_within(u64::MAX, operation)?.ok_or(GaveUp::Memory)
+    }
+
+    fn build_within(&self, calls: u64, operation: impl Fn(&mut Apply) -> Made) -> Built<Option<Bdd>> {
+        let (tables, budget) = (&mut *self.tables.borrow_mut(), &*self.budget.borrow());
+        with_nodes(&self.manager, |nodes| {
+            let mut must_collect = tables.node_count >= self.next_collection.get();
+            loop {
+                if must_collect {
+                    tables.cache.clear();
+                    tables.node_count = nodes.collect_garbage();
+                    self.next_collection.set(FIRST_COLLECTION.max(3 * tables.node_count));
+                }
+                let last_call = tables.calls.saturating_add(calls);
+                match operation(&mut Apply { nodes, tables, budget, last_call }) {
+                    Ok(edge) => return Ok(Some(Bdd(nodes.keep(edge)))),
+                    Err(Halt::TooCostly) => return Ok(None),
+                    Err(Halt::Stopped) => return Err(GaveUp::Stopped),
+                    Err(Halt::Full) if must_collect => return Err(GaveUp::Memory),
+                    Err(Halt::Full) => must_collect = true,
+                }
+            }
+        })
+    }
+
+    pub fn constant(&self, value: bool) -> Bdd {
+        self.falsity.negated_if(value)
+    }
+
+    pub fn level_set(&self, levels: impl IntoIterator<Item = Level>) -> LevelSet {
+        let mut levels = Vec::from_iter(levels);
+        levels.sort_unstable();
+        levels.dedup();
+        self.set_count.set(self.set_count.get() + 1);
+        LevelSet { number: self.set_count.get(), levels }
+    }
+
+    /// Each of the different levels has its value.
+    pub fn cube(&self, values: impl IntoIterator<Item = (Level, bool)>) -> Built {
+        let mut values = Vec::from_iter(values);
+        values.sort_unstable();
+        self.build(|apply| {
+            let falsity = apply.nodes.falsity;
+            values.iter().rev().try_fold(apply.nodes.truth, |below, &(level, value)| match value {
+                true => apply.node(level, falsity, below),
+                false => apply.node(level, below, falsity),
+            })
+        })
+    }
+
+    pub fn variable(&self, level: Level) -> Built {
+        self.cube([(level, true)])
+    }
+
+    /// The levels, least significant first, hold this number.
+    pub fn number(&self, levels: impl IntoIterator<Item = Level>, number: u64) -> Built {
+        self.cube(levels.into_iter().zip(0..).map(|(level, place)| (level, number >> place & 1 == 1)))
+    }
+
+    pub fn and(&self, a: &Bdd, b: &Bdd) -> Built {
+        self.build(|apply| apply.and(apply.nodes.edge_of(&a.0), apply.nodes.edge_of(&b.0)))
+    }
+
+    pub fn or(&self, a: &Bdd, b: &Bdd) -> Built {
+        self.build(|apply| apply.or(apply.nodes.edge_of(&a.0), apply.nodes.edge_of(&b.0)))
+    }
+
+    pub fn without(&self, a: &Bdd, b: &Bdd) -> Built {
+        self.and(a, &!b)
+    }
+
+    pub fn xor(&self, a: &Bdd, b: &Bdd) -> Built {
+        self.build(|apply| apply.xor(apply.nodes.edge_of(&a.0), apply.nodes.edge_of(&b.0)))
+    }
+
+    pub fn same(&self, a: &Bdd, b: &Bdd) -> Built {
+        self.xor(a, &!b)
+    }
+
+    pub fn meets(&self, a: &Bdd, b: &Bdd) -> Built<bool> {
+        Ok(!self.and(a, b)?.is_empty())
+    }
+
+    pub fn all(&self, operands: impl IntoIterator<Item = Built>) -> Built {
+        self.all_by(operands, |a, b| self.and(a, b))
+    }
+
+    pub fn any(&self, operands: impl IntoIterator<Item = Built>) -> Built {
+        Ok(!&self.all(operands.into_iter().map(|operand| Ok(!&operand?)))?)
+    }
+
+    /// Joins neighbours in the order first, and in a balanced tree, so that no diagram is walked once for each operand.
+    pub fn all_by(&self, operands: impl IntoIterator<Item = Built>, and: impl Fn(&Bdd, &Bdd) -> Built) -> Built {
+        let mut operands: Vec<Bdd> = operands.into_iter().collect::<Result<_, _>>()?;
+        if operands.len() > 2 {
+            operands.sort_by_cached_key(|operand| self.top(operand));
+        }
+        while operands.len() > 1 {
+            let join = |pair: &[Bdd]| if let [a, b] = pair { and(a, b) } else { Ok(pair[0].clone()) };
+            operands = operands.rchunks(2).rev().map(join).collect::<Result<_, _>>()?;
+        }
+        Ok(operands.pop().unwrap_or_else(|| self.truth.clone()))
+    }
+
+    /// `a and b`, for some values of the levels.
+    pub fn product(&self, a: &Bdd, b: &Bdd, levels: &LevelSet) -> Built {
+        self.product_within(a, b, levels, u64::MAX)?.ok_or(GaveUp::Memory)
+    }
+
+    /// The same, unless it takes more than so many recursive calls.
+    pub fn product_within(&self, a: &Bdd, b: &Bdd, levels: &LevelSet, calls: u64) -> Built<Option<Bdd>> {
+        self.build_within(calls, |apply| {
+            apply.product(apply.nodes.edge_of(&a.0), apply.nodes.edge_of(&b.0), &levels.levels, levels.number)
+        })
+    }
+
+    pub fn and_within(&self, a: &Bdd, b: &Bdd, calls: u64) -> Built<Option<Bdd>> {
+        self.build_within(calls, |apply| apply.and(apply.nodes.edge_of(&a.0), apply.nodes.edge_of(&b.0)))
+    }
+
+    pub fn exists(&self, function: &Bdd, levels: &LevelSet) -> Built {
+        self.product(function, &self.truth, levels)
+    }
+
+    /// Renames between the even levels of the set and the odd ones after them.
+    pub fn flip(&self, function: &Bdd, levels: &LevelSet) -> Built {
+        self.build(|apply| apply.flip(apply.nodes.edge_of(&function.0), &levels.levels, levels.number))
+    }
+
+    /// A function that agrees with this one where `care` holds, and is no larger.
+    pub fn simplify(&self, function: &Bdd, care: &Bdd) -> Built {
+        let edges = |apply: &Apply| (apply.nodes.edge_of(&function.0), apply.nodes.edge_of(&care.0));
+        let simplified = self.build(|apply| apply.simplify(edges(apply).0, edges(apply).1))?;
+        Ok(if self.size(&simplified) < self.size(function) { simplified } else { function.clone() })
+    }
+
+    /// All that the events lead to, each given as a relation with the levels that it changes. The list must be the
+    /// same in every call.
+    pub fn saturate(&self, set: &Bdd, events: &[(Bdd, LevelSet)]) -> Built {
+        self.build(|apply| {
+            let nodes = apply.nodes;
+            let events = events.iter().map(|(relation, changed)| {
+                let relation = nodes.edge_of(&relation.0);
+                let top = nodes.open(relation).0.min(changed.levels.first().copied().unwrap_or(Level::MAX)) & !1;
+                Event { relation, changed, top }
+            });
+            let mut events: Vec<Event> = events.collect();
+            events.sort_by_key(|event| event.top);
+            apply.saturate(nodes.edge_of(&set.0), &events)
+        })
+    }
+}

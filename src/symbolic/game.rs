@@ -1,0 +1,158 @@
+//! ATL on diagrams. The meaning, with and without fairness, is that of `semantics::game`.
+
+use episat_encoders::system::AgentId;
+use rustc_hash::FxHashSet;
+
+use super::diagrams::{Bdd, Built, Level, LevelSet};
+use super::gates::Gates;
+use super::relation::{Clusters, Schedule};
+use super::space::Space;
+
+pub struct Game<'a> {
+    pub space: &'a Space<'a>,
+    pub members: &'a [AgentId],
+    /// The levels of the coalition's decision.
+    pub decision: Vec<Level>,
+    decision_set: LevelSet,
+    /// Over states and decisions: the protocols allow it, and the others can go along.
+    is_legal: Bdd,
+    /// The step, with the decision left open.
+    pub clusters: Clusters,
+    backward: Schedule,
+}
+
+/// In these states the coalition wins by making sure that the next state is in `aim`.
+pub struct Stage {
+    pub states: Bdd,
+    pub aim: Bdd,
+}
+
+/// What the coalition is to achieve, within the states that count.
+pub struct Objective<'a> {
+    pub states: &'a Bdd,
+    pub fairness: &'a [Bdd],
+    /// The search may end once these are won.
+    pub enough: Option<&'a Bdd>,
+}
+
+impl<'a> Game<'a> {
+    pub fn new(space: &'a Space<'a>, members: &'a [AgentId]) -> Built<Self> {
+        let (vocabulary, diagrams) = (&space.vocabulary, space.diagrams());
+        let levels = &vocabulary.levels;
+        let (decision, picks): (Vec<Level>, Vec<Bdd>) = if vocabulary.system.is_interleaved() {
+            let picks = members.iter().map(|&member| pick(space, member)).collect::<Result<_, _>>()?;
+            (members.iter().flat_map(|&member| &levels.picks[member]).copied().collect(), picks)
+        } else {
+            let is_own = |choice: usize| members.binary_search(&vocabulary.choices.members[choice][0].0).is_ok();
+            let groups = levels.groups.iter().filter(|group| is_own(group.choices[0]));
+            (groups.flat_map(|group| &group.levels).copied().collect(), Vec::new())
+        };
+        let mut hidden: FxHashSet<Level> = levels.of_choices().collect();
+        decision.iter().for_each(|level| _ = hidden.remove(level));
+        let reachable = space.reachable()?;
+        let protocols = Clusters::new(diagrams, space.parts.protocols.iter().chain(&picks).cloned(), hidden.clone())?;
+        let is_legal = protocols.schedule(diagrams, levels.of_states(), &[]).product(diagrams, reachable.clone())?;
+        let clusters = Clusters::new(diagrams, space.parts.all().chain(&picks).cloned(), hidden)?;
+        let (backward, decision_set) = (space.backward_schedule(&clusters)?, diagrams.level_set(decision.clone()));
+        Ok(Game { space, members, decision, decision_set, is_legal, clusters, backward })
+    }
+
+    /// Over states of `within` and decisions: no successor that counts lies outside `aim`.
+    pub fn decisions_for(&self, aim: &Bdd, states: &Bdd, within: &Bdd) -> Built {
+        let diagrams = self.space.diagrams();
+        let options = diagrams.and(&self.is_legal, within)?;
+        diagrams.without(&options, &self.space.pull_back(&self.backward, &diagrams.without(states, aim)?, &options)?)
+    }
+
+    /// The states of `within` from which the coalition can make sure that the next one is in `aim`.
+    fn forces(&self, aim: &Bdd, states: &Bdd, within: &Bdd) -> Built {
+        self.space.diagrams().exists(&self.decisions_for(aim, states, within)?, &self.decision_set)
+    }
+
+    /// The largest part of `safe` in which the coalition can stay, unless it comes to `won`, together with `won`.
+    fn keep(&self, safe: &Bdd, won: &Bdd, states: &Bdd) -> Built {
+        let diagrams = self.space.diagrams();
+        let mut region = diagrams.without(safe, won)?;
+        loop {
+            let aim = diagrams.or(&region, won)?;
+            let smaller = self.forces(&aim, states, &region)?;
+            if smaller == region {
+                return Ok(aim);
+            }
+            region = smaller;
+        }
+    }
+
+    /// `<g> (meanwhile U target)`, where `meanwhile` is already widened for fairness. The coalition also wins a play
+    /// that stays in `meanwhile` and is unfair.
+    fn reach(&self, meanwhile: &Bdd, target: &Bdd, objective: &Objective, stages: &mut Vec<Stage>) -> Built {
+        let (diagrams, states, mut won) = (self.space.diagrams(), objective.states, target.clone());
+        for round in 1.. {
+            diagrams.report(format_args!("game, round {round}"));
+            if objective
+                .enough
+                .map(|enough| diagrams.without(enough, &won))
+                .transpose()?
+                .is_some_and(|rest| rest.is_empty())
+            {
+                break;
+            }
+            let previous = won.clone();
+            for condition in [None].into_iter().chain(objective.fairness.iter().map(Some)) {
+                let aim = match condition {
+                    None => won.clone(),
+                    Some(condition) => self.keep(&diagrams.without(meanwhile, condition)?, &won, states)?,
+                };
+                let more = self.forces(&aim, states, &diagrams.without(meanwhile, &won)?)?;
+                won = diagrams.or(&won, &more)?;
+                stages.extend((!more.is_empty()).then_some(Stage { states: more, aim }));
+            }
+            if won == previous {
+                break;
+            }
+        }
+        Ok(won)
+    }
+
+    /// Where the coalition can keep the others from a fair path. That excuses a violation.
+    fn excused(&self, objective: &Objective) -> Built {
+        let falsity = &self.space.diagrams().falsity;
+        match objective.fairness {
+            [] => Ok(falsity.clone()),
+            _ => self.reach(objective.states, falsity, &Objective { enough: None, ..*objective }, &mut Vec::new()),
+        }
+    }
+
+    pub fn next(&self, then: &Bdd, objective: &Objective) -> Built<(Bdd, Vec<Stage>)> {
+        let aim = self.space.diagrams().or(then, &self.excused(objective)?)?;
+        let won = self.forces(&aim, objective.states, objective.states)?;
+        Ok((won.clone(), vec![Stage { states: won, aim }]))
+    }
+
+    pub fn globally(&self, always: &Bdd, objective: &Objective) -> Built<(Bdd, Vec<Stage>)> {
+        let won = self.keep(always, &self.space.diagrams().falsity, objective.states)?;
+        Ok((won.clone(), vec![Stage { states: won.clone(), aim: won }]))
+    }
+
+    pub fn until(&self, meanwhile: &Bdd, target: &Bdd, objective: &Objective) -> Built<(Bdd, Vec<Stage>)> {
+        let (diagrams, mut stages) = (self.space.diagrams(), Vec::new());
+        let is_finally = meanwhile == objective.states;
+        let meanwhile =
+            if is_finally { meanwhile.clone() } else { diagrams.or(meanwhile, &self.excused(objective)?)? };
+        Ok((self.reach(&meanwhile, target, objective, &mut stages)?, stages))
+    }
+}
+
+/// In an interleaved system: the member picks an allowed action, if it has one, and takes part in no other.
+fn pick(space: &Space, member: AgentId) -> Built {
+    let (vocabulary, diagrams) = (&space.vocabulary, space.diagrams());
+    let (model, gates) = (vocabulary.model, Gates::new(vocabulary, diagrams.truth.clone()));
+    let actions = 0..vocabulary.system.agents[member].actions.len();
+    let is_picked = |action: usize| diagrams.number(vocabulary.levels.picks[member].iter().copied(), action as u64);
+    let is_allowed = |action: usize| gates.of(model.protocols[member].permit(action).allowed);
+    let picks_allowed =
+        diagrams.any(actions.clone().map(|action| diagrams.and(&is_picked(action)?, &is_allowed(action)?)))?;
+    let picks_well = diagrams.or(&picks_allowed, &!&diagrams.any(actions.clone().map(is_allowed))?);
+    let follows = actions.map(|action| diagrams.or(&gates.of(!model.taken[member][action])?, &is_picked(action)?));
+    diagrams.all(follows.chain([picks_well]))
+}

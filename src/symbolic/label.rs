@@ -1,0 +1,226 @@
+//! Labelling: the set of states where each normal formula holds, within some of the reachable states.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use episat_encoders::formula::{Formula, FormulaId, Formulas, Horizon, Relation};
+use episat_encoders::system::{AgentId, GroupId};
+use rustc_hash::FxHashMap;
+
+use super::diagrams::{Bdd, Built, LevelSet};
+use super::game::{Game, Objective, Stage};
+use super::gates::Gates;
+use super::paths::Paths;
+use super::space::Space;
+use super::tableau::{Product, state_formulas};
+
+type Memo<K, V> = RefCell<FxHashMap<K, V>>;
+
+pub struct Labels<'a> {
+    pub paths: Paths<'a>,
+    /// The states that count. Every label is a subset.
+    pub states: Bdd,
+    /// The labels without fairness, and the fairness conditions, if there are any.
+    pub plain: Option<(Box<Labels<'a>>, Vec<FormulaId>)>,
+    /// Every state is known to start an infinite path of the model, whether or not it stays in `states`.
+    pub is_deadlock_free: bool,
+    gates: Gates<'a>,
+    sets: Memo<FormulaId, Bdd>,
+    products: Memo<FormulaId, Rc<Product<'a>>>,
+    games: Memo<GroupId, Rc<Game<'a>>>,
+}
+
+fn memo<K: std::hash::Hash + Eq, V: Clone>(table: &Memo<K, V>, key: K, make: impl FnOnce() -> Built<V>) -> Built<V> {
+    let known = table.borrow().get(&key).cloned();
+    known.map_or_else(|| make().inspect(|made| _ = table.borrow_mut().insert(key, made.clone())), Ok)
+}
+
+impl<'a> Labels<'a> {
+    /// For the submodel of these states, which hold the initial ones.
+    pub fn new(
+        space: &'a Space<'a>,
+        states: Bdd,
+        is_deadlock_free: bool,
+        formulas: &Formulas,
+        fairness: &[FormulaId],
+    ) -> Built<Self> {
+        let labels = |states: Bdd, fairness: Vec<Bdd>| {
+            let (sets, products, games) = Default::default();
+            let (paths, gates) =
+                (Paths { space, promises: None, fairness }, Gates::new(&space.vocabulary, states.clone()));
+            Labels { paths, states, plain: None, is_deadlock_free, gates, sets, products, games }
+        };
+        let plain = labels(states, Vec::new());
+        if fairness.is_empty() {
+            return Ok(plain);
+        }
+        let conditions: Vec<Bdd> =
+            fairness.iter().map(|&condition| plain.label(formulas, condition)).collect::<Result<_, _>>()?;
+        let fair = Paths { space, promises: None, fairness: conditions.clone() }.forever(&plain.states)?;
+        Ok(Labels {
+            plain: Some((Box::new(plain), fairness.to_vec())),
+            is_deadlock_free: true,
+            ..labels(fair, conditions)
+        })
+    }
+
+    pub fn initial(&self) -> Built {
+        self.paths.space.diagrams().and(&self.paths.space.initial, &self.states)
+    }
+
+    /// Whether the formula holds in some initial state. It spares the fixpoints that this question does not need.
+    pub fn holds_somewhere_initially(&self, formulas: &Formulas, id: FormulaId) -> Built<bool> {
+        let (diagrams, initial) = (self.paths.space.diagrams(), self.initial()?);
+        match formulas[id] {
+            Formula::Or(ref cases) if formulas.is_modal(id) => cases
+                .iter()
+                .try_fold(false, |found, &case| Ok(found || self.holds_somewhere_initially(formulas, case)?)),
+            Formula::Not(body) => match (&formulas[body], eventual_target(formulas, body)) {
+                (&Formula::Coalition(group, goal), _) => {
+                    diagrams.meets(&initial, &!&self.play(formulas, group, goal, Some(&initial))?.0)
+                }
+                (_, Some(target)) if self.is_one_state(&initial) => Ok(self.label(formulas, target)?.is_empty()),
+                _ => diagrams.meets(&initial, &self.label(formulas, id)?),
+            },
+            _ => match eventual_target(formulas, id) {
+                Some(target) => Ok(!self.label(formulas, target)?.is_empty()),
+                None => diagrams.meets(&initial, &self.label(formulas, id)?),
+            },
+        }
+    }
+
+    fn is_one_state(&self, set: &Bdd) -> bool {
+        let space = self.paths.space;
+        space.diagrams().count(set, space.vocabulary.levels.of_states().count()) == "1"
+    }
+
+    pub fn label(&self, formulas: &Formulas, id: FormulaId) -> Built {
+        memo(&self.sets, id, || self.compute(formulas, id))
+    }
+
+    fn compute(&self, formulas: &Formulas, id: FormulaId) -> Built {
+        let (diagrams, label) = (self.paths.space.diagrams(), |operand| self.label(formulas, operand));
+        match formulas[id] {
+            _ if !formulas.is_modal(id) => diagrams.and(&self.propositional(formulas, id)?, &self.states),
+            Formula::Not(body) => diagrams.without(&self.states, &label(body)?),
+            Formula::And(ref operands) => operands.iter().try_fold(self.states.clone(), |set, &operand| {
+                if set.is_empty() { Ok(set) } else { diagrams.and(&set, &label(operand)?) }
+            }),
+            Formula::Paths(_, Horizon::Infinite, body) => self.product(formulas, body)?.satisfying(),
+            Formula::Paths(_, _, body) => match formulas[body] {
+                Formula::Next(then) => self.paths.before(&label(then)?, &self.states),
+                Formula::Until(meanwhile, target) => self.paths.until(&label(meanwhile)?, &label(target)?),
+                Formula::Globally(always) if formulas[always] == Formula::Constant(true) && self.is_deadlock_free => {
+                    label(always)
+                }
+                ref globally => self.paths.forever(&diagrams.all(globally.operands().map(label))?),
+            },
+            Formula::Related(_, relation, body) => self.related(relation, label(body)?),
+            Formula::Coalition(group, goal) => Ok(self.play(formulas, group, goal, None)?.0),
+            ref disjunction => diagrams.any(disjunction.operands().map(label)),
+        }
+    }
+
+    /// It is right within the states that count.
+    fn propositional(&self, formulas: &Formulas, id: FormulaId) -> Built {
+        let (gates, model) = (&self.gates, self.paths.space.vocabulary.model);
+        let operands = formulas[id].operands().map(|operand| self.propositional(formulas, operand));
+        match formulas[id] {
+            Formula::Constant(value) => Ok(gates.diagrams().constant(value)),
+            Formula::Proposition(proposition) => gates.of(model.propositions[proposition]),
+            Formula::Red(agent) => gates.of(model.red[agent]),
+            Formula::Not(body) => Ok(!&self.propositional(formulas, body)?),
+            Formula::And(_) => gates.all(operands),
+            _ => gates.any(operands),
+        }
+    }
+
+    pub fn product(&self, formulas: &Formulas, body: FormulaId) -> Built<Rc<Product<'a>>> {
+        memo(&self.products, body, || {
+            // Outside the states that count any value will do, and the bare propositions are the smaller.
+            let label =
+                |id| if formulas.is_modal(id) { self.label(formulas, id) } else { self.propositional(formulas, id) };
+            let labels = state_formulas(formulas, body).into_iter().map(|id| Ok((id, label(id)?)));
+            Product::new(&self.paths, &self.states, formulas, body, labels.collect::<Built<_>>()?).map(Rc::new)
+        })
+    }
+
+    pub fn game(&self, group: GroupId) -> Built<Rc<Game<'a>>> {
+        let space = self.paths.space;
+        memo(&self.games, group, || Game::new(space, &space.vocabulary.system.groups[group].members).map(Rc::new))
+    }
+
+    /// Where the coalition wins, and how. With `enough`, it may be only a part that holds those states.
+    pub fn play(
+        &self,
+        formulas: &Formulas,
+        group: GroupId,
+        goal: FormulaId,
+        enough: Option<&Bdd>,
+    ) -> Built<(Bdd, Vec<Stage>)> {
+        let operands: Vec<Bdd> =
+            formulas[goal].operands().map(|id| self.label(formulas, id)).collect::<Result<_, _>>()?;
+        let (game, objective) =
+            (self.game(group)?, Objective { states: &self.states, fairness: &self.paths.fairness, enough });
+        match formulas[goal] {
+            Formula::Next(_) => game.next(&operands[0], &objective),
+            Formula::Globally(_) => game.globally(&operands[0], &objective),
+            _ => game.until(&operands[0], &operands[1], &objective),
+        }
+    }
+
+    pub fn green(&self, agent: AgentId) -> Built {
+        self.gates.of(!self.paths.space.vocabulary.model.red[agent])
+    }
+
+    /// For each set of agents that makes a link of the relation by pooling what they see: the levels that they do not.
+    pub fn blind_spots(&self, relation: Relation) -> Vec<LevelSet> {
+        let vocabulary = &self.paths.space.vocabulary;
+        let unseen = |agents: Vec<AgentId>| {
+            let seen = vocabulary.system.pooled_state(&agents);
+            let bits =
+                vocabulary.levels.bits.iter().enumerate().filter(|(variable, _)| seen.binary_search(variable).is_err());
+            vocabulary.diagrams.level_set(bits.flat_map(|(_, bits)| bits).copied())
+        };
+        vocabulary.system.observers(relation).into_iter().map(unseen).collect()
+    }
+
+    /// The states that are one link away from a target.
+    pub fn alike(&self, blind_spots: &[LevelSet], targets: &Bdd) -> Built {
+        let diagrams = self.paths.space.diagrams();
+        diagrams.any(blind_spots.iter().map(|unseen| diagrams.and(&diagrams.exists(targets, unseen)?, &self.states)))
+    }
+
+    fn related(&self, relation: Relation, targets: Bdd) -> Built {
+        let diagrams = self.paths.space.diagrams();
+        let closure = |mut set: Bdd, step: &dyn Fn(&Bdd) -> Built| loop {
+            let more = diagrams.or(&set, &step(&set)?)?;
+            if more == set {
+                return Ok(set);
+            }
+            set = more;
+        };
+        let after = |set: &Bdd| diagrams.and(&self.paths.after(set)?, &self.states);
+        match relation {
+            _ if targets.is_empty() => Ok(targets),
+            Relation::Previous => after(&targets),
+            Relation::Earlier => closure(targets, &after),
+            Relation::Green(agent) if diagrams.meets(&targets, &self.green(agent)?)? => Ok(self.states.clone()),
+            Relation::Green(_) => Ok(diagrams.falsity.clone()),
+            Relation::Common(_) => {
+                let blind_spots = self.blind_spots(relation);
+                // Each agent works on what the one before has added, which takes fewer rounds.
+                let round = |set: &Bdd| blind_spots.chunks(1).try_fold(set.clone(), |set, one| self.alike(one, &set));
+                if blind_spots.is_empty() { Ok(diagrams.falsity.clone()) } else { closure(targets, &round) }
+            }
+            _ => self.alike(&self.blind_spots(relation), &targets),
+        }
+    }
+}
+
+/// `f`, if the formula is `EF f`.
+pub fn eventual_target(formulas: &Formulas, id: FormulaId) -> Option<FormulaId> {
+    let Formula::Paths(_, Horizon::Finite, body) = formulas[id] else { return None };
+    let Formula::Until(meanwhile, target) = formulas[body] else { return None };
+    (formulas[meanwhile] == Formula::Constant(true)).then_some(target)
+}

@@ -1,0 +1,143 @@
+//! What each level of the diagrams stands for.
+//!
+//! Every level given out is even, and the odd one after it is its value in the next state. A variable is a binary
+//! number, counted from its lowest value. The choices at one place in the order that exclude each other are a *group*,
+//! which holds the code of one of them, or 0 for none.
+
+use episat_encoders::model::Model;
+use episat_encoders::system::{AgentId, System};
+use indexmap::IndexMap;
+
+use super::choices::Choices;
+use super::diagrams::Level;
+use super::order::Order;
+use crate::semantics::State;
+
+/// Numbers of at least this many bits that meet in arithmetic have their bits interleaved, if they are this few.
+const WIDE_BITS: usize = 5;
+const MOST_INTERLEAVED: usize = 12;
+
+#[derive(Default)]
+pub struct Levels {
+    /// By variable, least significant first.
+    pub bits: Vec<Vec<Level>>,
+    /// From the top down.
+    pub groups: Vec<Group>,
+    /// By choice: its group and its code.
+    pub codes: Vec<(usize, u64)>,
+    /// By agent: the action that it picks as a member of a coalition, in an interleaved system.
+    pub picks: Vec<Vec<Level>>,
+    /// For the tableau of a path formula.
+    pub promises: Vec<Level>,
+    pub count: Level,
+}
+
+pub struct Group {
+    pub levels: Vec<Level>,
+    pub choices: Vec<usize>,
+}
+
+impl Levels {
+    pub fn new(
+        system: &System,
+        model: &Model,
+        choices: &Choices,
+        order: &Order,
+        promises: usize,
+        has_coalition: bool,
+    ) -> Levels {
+        let mut this = Levels {
+            bits: vec![Vec::new(); system.variables.len()],
+            codes: vec![(0, 0); choices.members.len()],
+            picks: vec![Vec::new(); system.agents.len()],
+            ..Levels::default()
+        };
+        this.promises = this.take(promises);
+        let mut groups_at = vec![IndexMap::<Vec<AgentId>, Vec<usize>>::new(); order.variables.len() + 1];
+        for (choice, members) in choices.members.iter().enumerate() {
+            let agents = members.iter().map(|member| member.0).filter(|_| !system.is_interleaved()).collect();
+            groups_at[order.choice_places[choice]].entry(agents).or_default().push(choice);
+        }
+        let (bundle_of, mut bundles) = bundles(system, model);
+        for (place, groups) in groups_at.into_iter().enumerate() {
+            for group in groups.into_values() {
+                for &(agent, _) in group.iter().flat_map(|&choice| &choices.members[choice]) {
+                    if has_coalition && system.is_interleaved() && this.picks[agent].is_empty() {
+                        this.picks[agent] = this.take(width(system.agents[agent].actions.len()));
+                    }
+                }
+                group.iter().zip(1..).for_each(|(&choice, code)| this.codes[choice] = (this.groups.len(), code));
+                let levels = this.take(width(group.len()));
+                this.groups.push(Group { levels, choices: group });
+            }
+            if let Some(&variable) = order.variables.get(place) {
+                this.interleave(system, &std::mem::take(&mut bundles[bundle_of[variable]]));
+            }
+        }
+        this
+    }
+
+    /// The last of them comes first, as the least significant.
+    fn take(&mut self, count: usize) -> Vec<Level> {
+        self.count += 2 * count as Level;
+        (1..=count as Level).map(|back| self.count - 2 * back).collect()
+    }
+
+    fn interleave(&mut self, system: &System, variables: &[usize]) {
+        let width = |variable: usize| system.variables[variable].domain.bits();
+        for place in (0..variables.iter().map(|&variable| width(variable)).max().unwrap_or(0)).rev() {
+            for &variable in variables.iter().filter(|&&variable| place < width(variable)) {
+                let level = self.take(1)[0];
+                self.bits[variable].insert(0, level);
+            }
+        }
+    }
+
+    pub fn of_states(&self) -> impl Iterator<Item = Level> + '_ {
+        self.bits.iter().flatten().copied()
+    }
+
+    pub fn of_choices(&self) -> impl Iterator<Item = Level> + '_ {
+        self.groups.iter().flat_map(|group| &group.levels).copied()
+    }
+
+    /// `values` is indexed by level.
+    pub fn state(&self, system: &System, values: &[bool]) -> State {
+        let variables = self.bits.iter().zip(&system.variables);
+        variables.map(|(bits, variable)| variable.domain.low() + number(bits, values) as i64).collect()
+    }
+
+    /// The choices that are made.
+    pub fn made<'a>(&'a self, values: &'a [bool]) -> impl Iterator<Item = usize> + 'a {
+        let code = |group: &Group| (number(&group.levels, values) as usize).checked_sub(1);
+        self.groups.iter().filter_map(move |group| group.choices.get(code(group)?).copied())
+    }
+}
+
+pub fn number(levels: &[Level], values: &[bool]) -> u64 {
+    levels.iter().rev().fold(0, |number, &level| number << 1 | u64::from(values[level as usize]))
+}
+
+/// The bits for the numbers up to this one.
+fn width(highest: usize) -> usize {
+    (usize::BITS - highest.leading_zeros()) as usize
+}
+
+/// For each variable the number of its bundle, and the bundles. Most have one variable.
+fn bundles(system: &System, model: &Model) -> (Vec<usize>, Vec<Vec<usize>>) {
+    let mut bundle_of: Vec<usize> = (0..system.variables.len()).collect();
+    let mut bundles: Vec<Vec<usize>> = bundle_of.iter().map(|&variable| vec![variable]).collect();
+    for meeting in &model.coding.arithmetic {
+        let mut wide = meeting.iter().filter(|&&variable| system.variables[variable].domain.bits() >= WIDE_BITS);
+        let Some(&first) = wide.next() else { continue };
+        for &other in wide {
+            let (into, from) = (bundle_of[first], bundle_of[other]);
+            if into != from && bundles[into].len() + bundles[from].len() <= MOST_INTERLEAVED {
+                let moved = std::mem::take(&mut bundles[from]);
+                moved.iter().for_each(|&variable| bundle_of[variable] = into);
+                bundles[into].extend(moved);
+            }
+        }
+    }
+    (bundle_of, bundles)
+}

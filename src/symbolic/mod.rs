@@ -1,0 +1,29 @@
+//! Model checking on decision diagrams, from the model's circuit. `docs/decision-diagrams.md` gives the method.
+
+macro_rules! trace { ($($t:tt)*) => { if std::env::var_os("TRACE").is_some() { eprintln!($($t)*) } } }
+
+mod choices;
+mod dependencies;
+mod diagrams;
+mod explain;
+mod game;
+mod gates;
+mod hazards;
+mod label;
+mod levels;
+mod normal;
+mod order;
+mod parts;
+mod paths;
+mod relation;
+mod space;
+mod strategy;
+mod tableau;
+mod vocabulary;
+mod walk;
+
+pub use explain::explain;
+pub use label::Labels;
+pub use normal::Normaliser;
+pub use space::{Space, once};
+pub use strategy::strategy;

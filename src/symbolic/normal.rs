@@ -1,0 +1,123 @@
+//! Formulas in the few forms that diagrams compute.
+//!
+//! Every quantifier is `Some`. A finite path has `X`, `U` or `G` over state formulas. An infinite one has a path
+//! formula with negation only inside its state formulas, and is left only where a tableau is needed. A formula
+//! that has a witness has `Not` only before formulas without modalities.
+
+use episat_encoders::formula::{Formula, FormulaId, Formulas, Horizon, Quantifier};
+use episat_encoders::system::System;
+use rustc_hash::FxHashMap;
+
+pub struct Normaliser<'a> {
+    source: &'a Formulas,
+    pub formulas: Formulas,
+    pub truth: FormulaId,
+    /// `EG true`.
+    pub endless: FormulaId,
+    done: FxHashMap<(FormulaId, bool), FormulaId>,
+}
+
+impl<'a> Normaliser<'a> {
+    pub fn new(system: &'a System) -> Self {
+        let mut formulas = Formulas::default();
+        let truth = formulas.add(Formula::Constant(true));
+        let always = formulas.add(Formula::Globally(truth));
+        let endless = formulas.add(Formula::Paths(Quantifier::Some, Horizon::Finite, always));
+        Normaliser { source: &system.formulas, formulas, truth, endless, done: FxHashMap::default() }
+    }
+
+    /// The formula, or its negation.
+    pub fn signed(&mut self, id: FormulaId, positive: bool) -> FormulaId {
+        if let Some(&known) = self.done.get(&(id, positive)) {
+            return known;
+        }
+        let normal = self.rewrite(id, positive);
+        self.done.insert((id, positive), normal);
+        normal
+    }
+
+    fn rewrite(&mut self, id: FormulaId, positive: bool) -> FormulaId {
+        use Formula::*;
+        let source = self.source;
+        let (node, is_negated) = match source[id] {
+            Constant(value) => (Constant(value == positive), false),
+            Proposition(_) | Red(_) => (source[id].clone(), !positive),
+            Not(body) => return self.signed(body, !positive),
+            And(ref operands) | Or(ref operands) => {
+                let operands = operands.iter().map(|&operand| self.signed(operand, positive)).collect();
+                (if matches!(source[id], And(_)) == positive { And(operands) } else { Or(operands) }, false)
+            }
+            Implies(left, right) => {
+                let operands = [self.signed(left, !positive), self.signed(right, positive)].into();
+                (if positive { Or(operands) } else { And(operands) }, false)
+            }
+            Next(body) => (Next(self.signed(body, positive)), false),
+            Finally(body) | Globally(body) => {
+                let body = self.signed(body, positive);
+                (
+                    if matches!(source[id], Finally(_)) == positive { Until(self.truth, body) } else { Globally(body) },
+                    false,
+                )
+            }
+            Until(left, right) | Release(left, right) => {
+                let (left, right) = (self.signed(left, positive), self.signed(right, positive));
+                (
+                    if matches!(source[id], Until(..)) == positive { Until(left, right) } else { Release(left, right) },
+                    false,
+                )
+            }
+            Paths(_, _, body) if !source.is_path(body) => return self.signed(body, positive),
+            Paths(quantifier, horizon, body) => {
+                let is_some = quantifier == Quantifier::Some;
+                let body = self.signed(body, is_some);
+                let some = self.some_path(horizon, body);
+                return if is_some == positive { some } else { self.formulas.add(Not(some)) };
+            }
+            Related(quantifier, relation, body) => {
+                let is_some = quantifier == Quantifier::Some;
+                (Related(Quantifier::Some, relation, self.signed(body, is_some)), is_some != positive)
+            }
+            Coalition(group, goal) => (Coalition(group, self.signed(goal, true)), !positive),
+        };
+        let normal = self.formulas.add(node);
+        if is_negated { self.formulas.add(Not(normal)) } else { normal }
+    }
+
+    /// `E body`, with the quantifier pushed as far in as it goes.
+    fn some_path(&mut self, horizon: Horizon, body: FormulaId) -> FormulaId {
+        use Formula::*;
+        let is_state = |id: FormulaId| !self.formulas.is_path(id);
+        let node = match self.formulas[body].clone() {
+            _ if is_state(body) && horizon == Horizon::Finite => return body,
+            _ if is_state(body) => And([body, self.endless].into()),
+            Or(cases) => Or(cases.iter().map(|&case| self.some_path(horizon, case)).collect()),
+            And(operands) if operands.iter().any(|&operand| is_state(operand)) => {
+                let (mut now, later): (Vec<_>, Vec<_>) = operands.iter().partition(|&&operand| is_state(operand));
+                let later = if let [only] = later[..] { only } else { self.formulas.add(And(later.into())) };
+                now.push(self.some_path(horizon, later));
+                And(now.into())
+            }
+            Next(then) => {
+                let then = self.some_path(horizon, then);
+                return self.finite(Next(then));
+            }
+            Until(meanwhile, target) if is_state(meanwhile) => {
+                let target = self.some_path(horizon, target);
+                return self.finite(Until(meanwhile, target));
+            }
+            Globally(always) if is_state(always) => return self.finite(Globally(always)),
+            Release(release, always) if is_state(release) && is_state(always) => {
+                let both = self.formulas.add(And([release, always].into()));
+                let released = self.some_path(horizon, both);
+                Or([self.finite(Until(always, released)), self.finite(Globally(always))].into())
+            }
+            _ => Paths(Quantifier::Some, Horizon::Infinite, body),
+        };
+        self.formulas.add(node)
+    }
+
+    fn finite(&mut self, body: Formula) -> FormulaId {
+        let body = self.formulas.add(body);
+        self.formulas.add(Formula::Paths(Quantifier::Some, Horizon::Finite, body))
+    }
+}

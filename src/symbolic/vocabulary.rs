@@ -1,0 +1,118 @@
+//! A model's variables and choices with their levels, and the simplest statements about them as diagrams.
+
+use episat_encoders::formula::{Formula, FormulaId};
+use episat_encoders::model::Model;
+use episat_encoders::system::{System, VariableId};
+use rustc_hash::FxHashMap;
+
+use super::choices::Choices;
+use super::dependencies::dependencies;
+use super::diagrams::{Built, Diagrams};
+use super::levels::Levels;
+use super::order::order;
+use crate::budget::{Budget, GaveUp};
+use crate::problem::Problem;
+
+/// Operations recurse once or twice for each level.
+const MOST_LEVELS: u32 = 400_000;
+
+pub struct Vocabulary<'a> {
+    pub system: &'a System,
+    pub model: &'a Model,
+    pub choices: Choices,
+    pub levels: Levels,
+    pub diagrams: Diagrams,
+    /// By node of the circuit.
+    inputs: FxHashMap<usize, Input>,
+}
+
+enum Input {
+    Is(VariableId, u64),
+    Bit(VariableId, usize),
+    Choice(usize),
+}
+
+impl<'a> Vocabulary<'a> {
+    pub fn new(problem: &'a Problem, budget: &Budget) -> Built<Self> {
+        let (system, model, has_coalition) = (&problem.system, problem.model(), problem.has_coalition());
+        let choices = Choices::new(system, model, has_coalition);
+        let graph = dependencies(system, model, &choices, budget)?;
+        let order = order(&graph, system.variables.len(), choices.members.len(), budget)?;
+        let levels = Levels::new(system, model, &choices, &order, most_promises(system), has_coalition);
+        if levels.count > MOST_LEVELS {
+            return Err(GaveUp::Because("the model has too many variables for decision diagrams".into()));
+        }
+        let mut inputs = FxHashMap::default();
+        for variable in 0..system.variables.len() {
+            let is_one_hot = model.coding.is_one_hot(variable);
+            for (place, bit) in model.state[model.coding.bits(variable)].iter().enumerate() {
+                let input = if is_one_hot { Input::Is(variable, place as u64) } else { Input::Bit(variable, place) };
+                inputs.insert(bit.node(), input);
+            }
+        }
+        for (choice, members) in choices.members.iter().enumerate() {
+            inputs.extend(
+                members.iter().map(|&(agent, action)| (model.taken[agent][action].node(), Input::Choice(choice))),
+            );
+        }
+        Ok(Vocabulary { system, model, choices, diagrams: Diagrams::new(levels.count, budget), levels, inputs })
+    }
+
+    /// The preferences among evolution lines have no level: a relation needs none.
+    pub fn input(&self, node: usize) -> Built {
+        match self.inputs[&node] {
+            Input::Is(variable, offset) => self.diagrams.number(self.levels.bits[variable].iter().copied(), offset),
+            Input::Bit(variable, place) => self.diagrams.variable(self.levels.bits[variable][place]),
+            Input::Choice(choice) => self.is_made(choice),
+        }
+    }
+
+    pub fn is_made(&self, choice: usize) -> Built {
+        let (group, code) = self.levels.codes[choice];
+        self.has_code(group, code)
+    }
+
+    pub fn has_code(&self, group: usize, code: u64) -> Built {
+        self.diagrams.number(self.levels.groups[group].levels.iter().copied(), code)
+    }
+
+    /// In the next state, counted from the variable's lowest value.
+    pub fn becomes(&self, variable: VariableId, offset: u64) -> Built {
+        self.diagrams.number(self.levels.bits[variable].iter().map(|level| level + 1), offset)
+    }
+
+    pub fn stays(&self, variable: VariableId) -> Built {
+        let diagrams = &self.diagrams;
+        let stays = |&level: &u32| diagrams.same(&diagrams.variable(level)?, &diagrams.variable(level + 1)?);
+        diagrams.all(self.levels.bits[variable].iter().map(stays))
+    }
+
+    /// The variable's bits hold one of its values.
+    pub fn is_valid(&self, variable: VariableId) -> Built {
+        let (diagrams, highest) = (&self.diagrams, self.system.variables[variable].domain.size() - 1);
+        self.levels.bits[variable].iter().zip(0..).try_fold(diagrams.truth.clone(), |rest_fits, (&level, place)| {
+            let is_clear = !&diagrams.variable(level)?;
+            if highest >> place & 1 == 1 {
+                diagrams.or(&is_clear, &rest_fits)
+            } else {
+                diagrams.and(&is_clear, &rest_fits)
+            }
+        })
+    }
+}
+
+/// At least as many as any one tableau needs: the temporal operators that one path quantifier binds.
+fn most_promises(system: &System) -> usize {
+    let roots: Vec<FormulaId> = system.specifications.iter().map(|specification| specification.formula).collect();
+    let (mut bound, mut most) = (FxHashMap::<FormulaId, usize>::default(), 0);
+    for id in system.formulas.subformulas(&roots).into_iter().filter(|&id| system.formulas.is_path(id)) {
+        let node = &system.formulas[id];
+        let own =
+            usize::from(!matches!(node, Formula::Not(_) | Formula::And(_) | Formula::Or(_) | Formula::Implies(..)));
+        let count =
+            node.operands().filter_map(|operand| bound.get(&operand)).fold(own, |sum, &n| sum.saturating_add(n));
+        bound.insert(id, count);
+        most = most.max(count);
+    }
+    most
+}

@@ -1,0 +1,142 @@
+//! Single states and paths, picked out of sets.
+
+use super::diagrams::{Bdd, Built, Level};
+use super::paths::Paths;
+use super::space::Space;
+use crate::budget::GaveUp;
+use crate::semantics::{JointAction, State, Stepper};
+
+/// A value for each level: a state, in a product with its promises.
+pub type Point = Vec<bool>;
+
+pub fn inconsistent() -> GaveUp {
+    GaveUp::Because("internal error: a formula holds in a state, but no path shows it".into())
+}
+
+impl Space<'_> {
+    pub fn origin(&self) -> Point {
+        vec![false; self.diagrams().level_count()]
+    }
+
+    /// An element of the set that differs little from `near`, so that a witness shows few changes.
+    pub fn pick(&self, set: &Bdd, near: &Point) -> Built<Point> {
+        let mut point = near.clone();
+        self.diagrams().move_into(set, &mut point);
+        if set.is_empty() { Err(inconsistent()) } else { Ok(point) }
+    }
+
+    pub fn only(&self, point: &Point) -> Built {
+        self.diagrams().cube(self.vocabulary.levels.of_states().map(|level| (level, point[level as usize])))
+    }
+
+    pub fn state(&self, point: &Point) -> State {
+        self.vocabulary.levels.state(self.vocabulary.system, point)
+    }
+
+    /// A shortest path from an initial state to one of the targets, which must be reachable.
+    pub fn path_to(&self, targets: &Bdd, near: &Point) -> Built<Vec<Point>> {
+        let (diagrams, mut distance) = (self.diagrams(), 0);
+        while !diagrams.meets(&self.ball(distance)?, targets)? {
+            distance += 1;
+            if self.ball(distance)? == self.ball(distance - 1)? {
+                return Err(inconsistent());
+            }
+        }
+        let mut path = vec![self.pick(&diagrams.and(&self.ball(distance)?, targets)?, near)?];
+        for earlier in (0..distance).rev() {
+            let later = &path[path.len() - 1];
+            path.push(self.pick(&self.before(&self.only(later)?, &self.ball(earlier)?)?, later)?);
+        }
+        path.reverse();
+        Ok(path)
+    }
+
+    /// Choices that the protocols allow in the state and that meet the demands, which may speak of the next state.
+    pub fn choices_for<'b>(&self, from: &Point, to: &Point, demands: impl Iterator<Item = &'b Bdd>) -> Built<Point> {
+        let mut values: Vec<Option<bool>> = vec![None; from.len()];
+        for level in self.vocabulary.levels.of_states().map(|level| level as usize) {
+            (values[level], values[level + 1]) = (Some(from[level]), Some(to[level]));
+        }
+        let fixed = |part: &Bdd| self.diagrams().fix(part, |level: Level| values[level as usize]);
+        let parts = self.parts.protocols.iter().map(fixed).chain(demands.map(fixed));
+        self.pick(&self.diagrams().all(parts)?, &self.origin())
+    }
+
+    /// The actions of the choices made, and a silent one for each other agent of a synchronous system.
+    pub fn joint_action(&self, stepper: &Stepper, state: &[i64], choices: &Point) -> JointAction {
+        let vocabulary = &self.vocabulary;
+        let mut actions = vec![None; vocabulary.system.agents.len()];
+        let members = vocabulary.levels.made(choices).flat_map(|choice| &vocabulary.choices.members[choice]);
+        members.for_each(|&(agent, action)| actions[agent] = Some(action));
+        let silent = |agent: usize| {
+            let allowed = if vocabulary.system.is_interleaved() { Vec::new() } else { stepper.allowed(agent, state) };
+            allowed.into_iter().find(|&action| vocabulary.model.moves.move_of[agent][action].is_none())
+        };
+        actions
+            .into_iter()
+            .enumerate()
+            .filter_map(|(agent, action)| Some((agent, action.or_else(|| silent(agent))?)))
+            .collect()
+    }
+
+    pub fn action_between(&self, stepper: &Stepper, from: &Point, to: &Point) -> Built<JointAction> {
+        let choices = self.choices_for(from, to, self.parts.rules.iter().map(|rule| &rule.0))?;
+        Ok(self.joint_action(stepper, &self.state(from), &choices))
+    }
+}
+
+impl Paths<'_> {
+    fn only(&self, point: &Point) -> Built {
+        let diagrams = self.space.diagrams();
+        let promises = self.promises.iter().flat_map(|promises| promises.own.levels());
+        diagrams.and(&self.space.only(point)?, &diagrams.cube(promises.map(|&level| (level, point[level as usize])))?)
+    }
+
+    /// The states after `from` on a shortest path of at least one step to a target, all of them in `within`. If there
+    /// is no such path, the error has the states that are farthest away.
+    pub fn steps_to(&self, from: &Point, within: &Bdd, targets: &Bdd) -> Built<Result<Vec<Point>, Bdd>> {
+        let diagrams = self.space.diagrams();
+        let (mut rings, mut unseen) = (vec![self.only(from)?], within.clone());
+        let arrived = loop {
+            let ring = diagrams.and(&self.after(&rings[rings.len() - 1])?, &unseen)?;
+            if ring.is_empty() {
+                return Ok(Err(rings.swap_remove(rings.len() - 1)));
+            } else if diagrams.meets(&ring, targets)? {
+                break diagrams.and(&ring, targets)?;
+            }
+            unseen = diagrams.without(&unseen, &ring)?;
+            rings.push(ring);
+        };
+        let mut path = vec![self.space.pick(&arrived, from)?];
+        for ring in rings[1..].iter().rev() {
+            let later = &path[path.len() - 1];
+            path.push(self.space.pick(&self.before(&self.only(later)?, ring)?, later)?);
+        }
+        path.reverse();
+        Ok(Ok(path))
+    }
+
+    /// Lengthens the path until it ends in a target, which it may do already.
+    pub fn lead_to(&self, path: &mut Vec<Point>, within: &Bdd, targets: &Bdd) -> Built<()> {
+        let last = &path[path.len() - 1];
+        if !self.space.diagrams().contains(targets, last) {
+            path.extend(self.steps_to(last, within, targets)?.map_err(|_| inconsistent())?);
+        }
+        Ok(())
+    }
+
+    /// A fair lasso in a set from [`forever`](Self::forever). Its last state is the one where its loop starts.
+    pub fn lasso(&self, from: &Point, live: &Bdd) -> Built<Vec<Point>> {
+        let mut path = vec![from.clone()];
+        loop {
+            let loop_start = self.only(&path[path.len() - 1])?;
+            self.fairness.iter().try_for_each(|condition| self.lead_to(&mut path, live, condition))?;
+            let last = path[path.len() - 1].clone();
+            match self.steps_to(&last, live, &loop_start)? {
+                Ok(way_back) => return Ok([path, way_back].concat()),
+                // The start cannot be reached again, so the next try begins in a component further down.
+                Err(farthest) => path.extend(self.steps_to(&last, live, &farthest)?.map_err(|_| inconsistent())?),
+            }
+        }
+    }
+}
