@@ -1,0 +1,17 @@
+//! Random models and formulas, on which every engine must agree with the explicit one.
+//!
+//! `EPISAT_SEEDS=5000` runs more seeds, and `EPISAT_SEEDS=17..18` runs one again.
+
+mod bounds;
+mod conditions;
+mod configurations;
+mod counts;
+mod formulas;
+mod models;
+mod random;
+mod seeds;
+mod subject;
+#[path = "../support/mod.rs"]
+mod support;
+mod variety;
+mod verdicts;
