@@ -1,0 +1,89 @@
+//! A small model whose verdicts can be worked out by eye, and what else the tests of this program share.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use crate::support::{Folder, Run, verdict};
+
+/// Clock counts from 0 to 3 and starts again, and may wait at any time. Watcher sees only whether it has ever ticked.
+pub const CLOCK: &str = "\
+Agent Clock
+  Vars: n : 0..3; end Vars
+  Actions = {tick, wait};
+  Protocol: Other : {tick, wait}; end Protocol
+  Evolution: n = n + 1 if n < 3 and Action = tick; n = 0 if n = 3 and Action = tick; end Evolution
+end Agent
+Agent Watcher
+  Vars: heard : boolean; end Vars
+  Actions = {listen};
+  Protocol: Other : {listen}; end Protocol
+  Evolution: heard = true if Clock.Action = tick; end Evolution
+end Agent
+Evaluation one if Clock.n = 1; top if Clock.n = 3; heard if Watcher.heard = true; end Evaluation
+InitStates Clock.n = 0 and Watcher.heard = false; end InitStates
+";
+
+/// Its shortest counterexample has three steps.
+pub const FALSE_AT_3: &str = "AG !top";
+pub const TRUE_AT_1: &str = "EF one";
+pub const TRUE_WITHOUT_WITNESS: &str = "AG (top -> K(Watcher, heard))";
+
+pub fn clock_text(formulas: &[&str]) -> String {
+    format!("{CLOCK}Formulae {}; end Formulae\n", formulas.join("; "))
+}
+
+pub fn clock(formulas: &[&str]) -> Folder {
+    Folder::with_model(clock_text(formulas))
+}
+
+pub fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+pub fn file_names(directory: &Path) -> Vec<String> {
+    let entries = fs::read_dir(directory).unwrap();
+    let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
+impl Folder {
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap_or_else(|cause| panic!("cannot read {name}: {cause}"))
+    }
+
+    pub fn read_json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    pub fn files(&self) -> Vec<String> {
+        file_names(&self.path("."))
+    }
+}
+
+impl Run {
+    #[track_caller]
+    pub fn prints(self, text: &str) -> Run {
+        assert!(self.stdout.contains(text), "expected `{text}` on standard output: {self}");
+        self
+    }
+
+    #[track_caller]
+    pub fn reports(self, text: &str) -> Run {
+        assert!(self.stderr.contains(text), "expected `{text}` on standard error: {self}");
+        self
+    }
+
+    /// It ended with an error that has the text, and gave no result.
+    #[track_caller]
+    pub fn fails(self, code: i32, text: &str) {
+        assert!(self.stdout.is_empty(), "expected nothing on standard output: {self}");
+        self.exits(code).reports("error").reports(text);
+    }
+
+    pub fn verdicts(&self) -> Vec<Option<bool>> {
+        self.formulas().iter().map(verdict).collect()
+    }
+}

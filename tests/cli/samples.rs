@@ -1,0 +1,35 @@
+//! Files that earlier releases wrote must keep opening. Never regenerate them; a new version gets a new folder.
+
+use std::fs;
+
+use crate::fixtures::{file_names, in_repository};
+use crate::support::Folder;
+
+fn version_1() -> Folder {
+    let (source, folder) = (in_repository("tests/samples/version-1"), Folder::with_model(""));
+    for name in file_names(&source) {
+        folder.write(&name, fs::read(source.join(&name)).unwrap());
+    }
+    folder
+}
+
+#[test]
+fn a_version_1_map_decodes() {
+    let folder = version_1();
+    assert_eq!(folder.read_json("instance.cnf.map.json")["version"], 1);
+    folder.episat("decode instance.cnf instance.answer --trace trace.json").exits(10).prints("formula 2 is false");
+    folder.episat("replay model.ispl trace.json").exits(0);
+}
+
+#[test]
+fn a_version_1_witness_with_every_kind_of_link_replays() {
+    let folder = version_1();
+    let witness = folder.read_json("witness.json");
+    assert_eq!(witness["version"], 1);
+    let paths = witness["paths"].as_array().unwrap();
+    for kind in ["continues", "looks_alike", "green", "leads_to"] {
+        assert!(paths.iter().any(|path| path["link"]["kind"] == kind), "the sample has no link `{kind}`");
+    }
+    assert!(paths.iter().any(|path| path["loop"].is_u64()));
+    folder.episat("replay model.ispl witness.json").exits(0).prints("formula 1 holds");
+}
