@@ -71,6 +71,24 @@ fn modalities_nested_to_the_limit() {
 }
 
 #[test]
+fn next_steps_nested_to_the_limit() {
+    for formula in [format!("{}top", "AX ".repeat(NESTING_LIMIT)), format!("LTL {}top", "X ".repeat(NESTING_LIMIT))] {
+        assert_refuted_by_every_command(clock_text(&[&formula]), 1);
+    }
+}
+
+/// Such a formula may be too much for an engine, but then it has to say so.
+#[test]
+fn fixpoints_on_one_path_nested_to_the_limit() {
+    let nested = |level: &str| format!("LTL {}top", level.repeat(NESTING_LIMIT));
+    let folder = clock(&[&nested("G "), &nested("one U ")]);
+    for engine in ["explicit", "bmc"] {
+        let run = folder.episat(&format!("check model.ispl --json --engine {engine} --memory-limit 200M"));
+        assert!(!run.exits_among(&[1, 3]).verdicts().contains(&Some(true)));
+    }
+}
+
+#[test]
 fn one_level_more_is_an_error() {
     let too_deep = "!".repeat(NESTING_LIMIT + 1);
     for text in [clock_text(&[&format!("{too_deep}top")]), with_top(&format!("{too_deep}Watcher.heard"))] {
