@@ -64,11 +64,14 @@ impl From<bmc::Error> for GaveUp {
     }
 }
 
-/// Half of the machine's memory, or 4 GiB where the system does not tell.
+/// Half of the memory that the process may have, or 4 GiB where the system does not tell.
 pub fn default_memory() -> usize {
-    let number_in = |path: &str, word: usize| -> Option<usize> {
-        std::fs::read_to_string(path).ok()?.split_whitespace().nth(word)?.parse().ok()
+    let number_after = |path: &str, label: &str| -> Option<usize> {
+        std::fs::read_to_string(path).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
     };
-    let installed = number_in("/proc/meminfo", 1).map_or(8 << 30, |kibibytes| kibibytes.saturating_mul(1024));
-    installed.min(number_in("/sys/fs/cgroup/memory.max", 0).unwrap_or(usize::MAX)) / 2
+    let installed =
+        number_after("/proc/meminfo", "MemTotal:").map_or(8 << 30, |kibibytes| kibibytes.saturating_mul(1024));
+    // Stacks and the allocator's reserves take much of a limited address space.
+    let addressable = number_after("/proc/self/limits", "Max address space").map(|bytes| bytes / 2);
+    [number_after("/sys/fs/cgroup/memory.max", ""), addressable].into_iter().flatten().fold(installed, usize::min) / 2
 }

@@ -11,7 +11,7 @@ use crate::error::Failure;
 use crate::options::{Engine, Options};
 use crate::outcome::Outcome;
 use crate::problem::Problem;
-use crate::symbolic::{Labels, Normaliser, Space, explain, once, strategy};
+use crate::symbolic::{Labels, Normaliser, Search, Space, explain, once, strategy};
 use crate::witness::{self, Hazard, Witness};
 
 /// What both engines on diagrams work with.
@@ -32,7 +32,8 @@ impl<'a> Symbolic<'a> {
     }
 
     pub fn space(&self, budget: &Budget) -> Result<&'a Space<'a>, GaveUp> {
-        once(self.space, || Space::new(self.problem, budget)).inspect(|space| space.diagrams().charge_to(budget))
+        once(self.space, || Space::new(self.problem, None, budget, u64::MAX))
+            .inspect(|space| space.diagrams().charge_to(budget))
     }
 
     /// The verdict, with a witness if one shows it.
@@ -68,6 +69,8 @@ impl<'a> Symbolic<'a> {
 
 pub(super) struct Bdd<'a> {
     symbolic: Symbolic<'a>,
+    /// Until it is complete.
+    search: Option<Search<'a>>,
     labels: Option<Labels<'a>>,
     /// The reachable states did not fit, and will not for the next formula either.
     is_too_large: bool,
@@ -75,16 +78,29 @@ pub(super) struct Bdd<'a> {
 
 impl<'a> Bdd<'a> {
     pub fn new(symbolic: Symbolic<'a>) -> Self {
-        Bdd { symbolic, labels: None, is_too_large: false }
+        Bdd { symbolic, search: None, labels: None, is_too_large: false }
     }
 
     fn explored(&mut self, budget: &Budget) -> Result<&'a Space<'a>, GaveUp> {
         if self.is_too_large {
             return Err(GaveUp::Memory);
         }
-        let explored = self.symbolic.space(budget).and_then(|space| space.reachable().map(|_| space));
-        self.is_too_large = matches!(explored, Err(GaveUp::Memory));
-        explored
+        if self.symbolic.space.get().is_none() {
+            let searched = self.search(budget);
+            self.is_too_large = searched == Err(GaveUp::Memory);
+            self.search.take_if(|_| self.is_too_large);
+            searched?;
+        }
+        self.symbolic.space(budget)
+    }
+
+    fn search(&mut self, budget: &Budget) -> Result<(), GaveUp> {
+        match &mut self.search {
+            Some(search) => search.run(budget)?,
+            empty => empty.insert(Search::new(self.symbolic.problem, budget)?).run(budget)?,
+        }
+        self.search.take().into_iter().for_each(|search| _ = self.symbolic.space.set(search.space));
+        Ok(())
     }
 }
 
@@ -98,13 +114,9 @@ impl Decider for Bdd<'_> {
         budget.report(format_args!("labelling"));
         let labels = match &mut self.labels {
             Some(labels) => labels,
-            empty => empty.insert(Labels::new(
-                space,
-                space.reachable()?.clone(),
-                can_always_step,
-                formulas,
-                &symbolic.fairness,
-            )?),
+            empty => {
+                empty.insert(Labels::new(space, space.reachable()?, can_always_step, formulas, &symbolic.fairness)?)
+            }
         };
         if labels.initial()?.is_empty() {
             return Ok(Outcome::vacuous(!space.initial.is_empty(), Engine::Bdd));

@@ -15,7 +15,7 @@ use crate::options::Engine;
 use crate::problem::Problem;
 
 /// Enough for passes that recurse over the deepest formula that the front end accepts, or over all levels of a diagram.
-pub const STACK_BYTES: usize = 256 << 20;
+pub const STACK_BYTES: usize = 128 << 20;
 
 pub(super) type Job = Box<dyn FnOnce(&mut dyn Decider) + Send>;
 

@@ -109,6 +109,10 @@ impl Explainer<'_> {
             return Ok(());
         }
         match formulas[id] {
+            Formula::Paths(_, _, body) if !formulas.is_path(body) && labels.is_deadlock_free => Ok(()),
+            Formula::Paths(_, _, body) if !formulas.is_path(body) => {
+                self.add_lasso(labels, &labels.paths.lasso(at, &labels.label(formulas, id)?)?, &[])
+            }
             Formula::Paths(_, Horizon::Infinite, body) => {
                 let product = labels.product(formulas, body)?;
                 let start = self.space.pick(&self.space.diagrams().and(&product.starts, &self.space.only(at)?)?, at)?;
@@ -146,9 +150,6 @@ impl Explainer<'_> {
                 paths.lead_to(&mut path, &label(id)?, &label(target)?)?;
                 path[..path.len() - 1].iter().try_for_each(|point| self.explain(labels, meanwhile, point))?;
                 target
-            }
-            Formula::Globally(always) if formulas[always] == Formula::Constant(true) && labels.is_deadlock_free => {
-                return Ok(());
             }
             ref globally => {
                 return self.add_lasso(labels, &paths.lasso(at, &label(id)?)?, &Vec::from_iter(globally.operands()));

@@ -50,9 +50,9 @@ impl<'a> Game<'a> {
         let mut hidden: FxHashSet<Level> = levels.of_choices().collect();
         decision.iter().for_each(|level| _ = hidden.remove(level));
         let reachable = space.reachable()?;
-        let protocols = Clusters::new(diagrams, space.parts.protocols.iter().chain(&picks).cloned(), hidden.clone())?;
-        let is_legal = protocols.schedule(diagrams, levels.of_states(), &[]).product(diagrams, reachable.clone())?;
-        let clusters = Clusters::new(diagrams, space.parts.all().chain(&picks).cloned(), hidden)?;
+        let protocols = space.clustered(space.parts.protocols.iter().chain(&picks), hidden.clone())?;
+        let is_legal = protocols.schedule(diagrams, levels.of_states(), &[]).product(diagrams, reachable)?;
+        let clusters = space.clustered(space.parts.all().chain(&picks), hidden)?;
         let (backward, decision_set) = (space.backward_schedule(&clusters)?, diagrams.level_set(decision.clone()));
         Ok(Game { space, members, decision, decision_set, is_legal, clusters, backward })
     }

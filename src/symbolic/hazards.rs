@@ -1,22 +1,21 @@
 //! Shortest paths to a state with no successor, and to an assignment that leaves its range.
 
 use super::diagrams::{Bdd, Built};
-use super::relation::Clusters;
 use super::space::Space;
 use crate::semantics::Stepper;
 use crate::witness::{Hazard, Witness};
 
 impl Space<'_> {
     pub fn find(&self, hazard: Hazard) -> Built<Option<Witness>> {
-        let (diagrams, levels, reachable) = (self.diagrams(), &self.vocabulary.levels, self.reachable()?);
+        let (diagrams, levels, reachable) = (self.diagrams(), &self.vocabulary.levels, &self.reachable()?);
         let overflows =
             diagrams.any(self.parts.overflows.iter().filter(|_| hazard == Hazard::Overflow).cloned().map(Ok))?;
         let targets: Bdd = match hazard {
             Hazard::Deadlock => diagrams.without(reachable, &self.before(&diagrams.truth, reachable)?)?,
             Hazard::Overflow if overflows.is_empty() => return Ok(None),
             Hazard::Overflow => {
-                let parts = self.parts.protocols.iter().chain([&overflows]).cloned();
-                let clusters = Clusters::new(diagrams, parts, levels.of_choices().collect())?;
+                let parts = self.parts.protocols.iter().chain([&overflows]);
+                let clusters = self.clustered(parts, levels.of_choices().collect())?;
                 clusters.schedule(diagrams, levels.of_states(), &[]).product(diagrams, reachable.clone())?
             }
         };

@@ -106,13 +106,12 @@ impl<'a> Labels<'a> {
             Formula::And(ref operands) => operands.iter().try_fold(self.states.clone(), |set, &operand| {
                 if set.is_empty() { Ok(set) } else { diagrams.and(&set, &label(operand)?) }
             }),
+            Formula::Paths(_, _, body) if !formulas.is_path(body) && self.is_deadlock_free => label(body),
+            Formula::Paths(_, _, body) if !formulas.is_path(body) => self.paths.forever(&self.states),
             Formula::Paths(_, Horizon::Infinite, body) => self.product(formulas, body)?.satisfying(),
             Formula::Paths(_, _, body) => match formulas[body] {
                 Formula::Next(then) => self.paths.before(&label(then)?, &self.states),
                 Formula::Until(meanwhile, target) => self.paths.until(&label(meanwhile)?, &label(target)?),
-                Formula::Globally(always) if formulas[always] == Formula::Constant(true) && self.is_deadlock_free => {
-                    label(always)
-                }
                 ref globally => self.paths.forever(&diagrams.all(globally.operands().map(label))?),
             },
             Formula::Related(_, relation, body) => self.related(relation, label(body)?),

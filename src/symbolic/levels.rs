@@ -16,11 +16,14 @@ use crate::semantics::State;
 /// Numbers of at least this many bits that meet in arithmetic have their bits interleaved, if they are this few.
 const WIDE_BITS: usize = 5;
 const MOST_INTERLEAVED: usize = 12;
+const MOST_OPEN: usize = 3;
 
 #[derive(Default)]
 pub struct Levels {
     /// By variable, least significant first.
     pub bits: Vec<Vec<Level>>,
+    /// From the top down.
+    pub blocks: Vec<Block>,
     /// From the top down.
     pub groups: Vec<Group>,
     /// By choice: its group and its code.
@@ -30,6 +33,12 @@ pub struct Levels {
     /// For the tableau of a path formula.
     pub promises: Vec<Level>,
     pub count: Level,
+}
+
+/// Variables whose levels lie together, from the top down.
+pub struct Block {
+    pub variables: Vec<usize>,
+    pub levels: Vec<Level>,
 }
 
 pub struct Group {
@@ -53,10 +62,15 @@ impl Levels {
             ..Levels::default()
         };
         this.promises = this.take(promises);
-        let mut groups_at = vec![IndexMap::<Vec<AgentId>, Vec<usize>>::new(); order.variables.len() + 1];
+        let mut parties = IndexMap::<Vec<AgentId>, Vec<usize>>::new();
         for (choice, members) in choices.members.iter().enumerate() {
             let agents = members.iter().map(|member| member.0).filter(|_| !system.is_interleaved()).collect();
-            groups_at[order.choice_places[choice]].entry(agents).or_default().push(choice);
+            parties.entry(agents).or_default().push(choice);
+        }
+        let places = gathered(&parties, &order.choice_places, order.variables.len());
+        let mut groups_at = vec![IndexMap::<usize, Vec<usize>>::new(); order.variables.len() + 1];
+        for (party, own) in parties.values().enumerate() {
+            own.iter().for_each(|&choice| groups_at[places[choice]].entry(party).or_default().push(choice));
         }
         let (bundle_of, mut bundles) = bundles(system, model);
         for (place, groups) in groups_at.into_iter().enumerate() {
@@ -85,12 +99,15 @@ impl Levels {
 
     fn interleave(&mut self, system: &System, variables: &[usize]) {
         let width = |variable: usize| system.variables[variable].domain.bits();
+        let first = self.count;
         for place in (0..variables.iter().map(|&variable| width(variable)).max().unwrap_or(0)).rev() {
             for &variable in variables.iter().filter(|&&variable| place < width(variable)) {
                 let level = self.take(1)[0];
                 self.bits[variable].insert(0, level);
             }
         }
+        let levels = (first..self.count).step_by(2).collect();
+        self.blocks.extend((!variables.is_empty()).then(|| Block { variables: variables.to_vec(), levels }));
     }
 
     pub fn of_states(&self) -> impl Iterator<Item = Level> + '_ {
@@ -116,6 +133,23 @@ impl Levels {
 
 pub fn number(levels: &[Level], values: &[bool]) -> u64 {
     levels.iter().rev().fold(0, |number, &level| number << 1 | u64::from(values[level as usize]))
+}
+
+/// The place of each choice. While an agent's choices lie on both sides of a level, a diagram has to remember whether
+/// it has chosen. Where that would be so for many agents at once, each has all its choices at the first of its places.
+fn gathered(parties: &IndexMap<Vec<AgentId>, Vec<usize>>, places: &[usize], last_place: usize) -> Vec<usize> {
+    let span = |own: &Vec<usize>| {
+        let places = own.iter().map(|&choice| places[choice]);
+        places.clone().min().unwrap_or(0)..places.max().unwrap_or(0)
+    };
+    let mut open = vec![0; last_place];
+    parties.values().for_each(|own| open[span(own)].iter_mut().for_each(|count| *count += 1));
+    let mut gathered = places.to_vec();
+    for own in parties.values().filter(|own| open[span(own)].iter().any(|&count| count > MOST_OPEN)) {
+        let first = span(own).start;
+        own.iter().for_each(|&choice| gathered[choice] = first);
+    }
+    gathered
 }
 
 /// The bits for the numbers up to this one.

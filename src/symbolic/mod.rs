@@ -1,7 +1,5 @@
 //! Model checking on decision diagrams, from the model's circuit. `docs/decision-diagrams.md` gives the method.
 
-macro_rules! trace { ($($t:tt)*) => { if std::env::var_os("TRACE").is_some() { eprintln!($($t)*) } } }
-
 mod choices;
 mod dependencies;
 mod diagrams;
@@ -16,6 +14,8 @@ mod order;
 mod parts;
 mod paths;
 mod relation;
+mod search;
+mod sifting;
 mod space;
 mod strategy;
 mod tableau;
@@ -25,5 +25,6 @@ mod walk;
 pub use explain::explain;
 pub use label::Labels;
 pub use normal::Normaliser;
+pub use search::Search;
 pub use space::{Space, once};
 pub use strategy::strategy;

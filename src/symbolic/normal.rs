@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 pub struct Normaliser<'a> {
     source: &'a Formulas,
     pub formulas: Formulas,
-    pub truth: FormulaId,
-    /// `EG true`.
-    pub endless: FormulaId,
+    truth: FormulaId,
+    /// An infinite path starts here. Unlike `EG true`, it needs no loop as its witness in a model without deadlock.
+    endless: FormulaId,
     done: FxHashMap<(FormulaId, bool), FormulaId>,
 }
 
@@ -21,8 +21,7 @@ impl<'a> Normaliser<'a> {
     pub fn new(system: &'a System) -> Self {
         let mut formulas = Formulas::default();
         let truth = formulas.add(Formula::Constant(true));
-        let always = formulas.add(Formula::Globally(truth));
-        let endless = formulas.add(Formula::Paths(Quantifier::Some, Horizon::Finite, always));
+        let endless = formulas.add(Formula::Paths(Quantifier::Some, Horizon::Infinite, truth));
         Normaliser { source: &system.formulas, formulas, truth, endless, done: FxHashMap::default() }
     }
 

@@ -6,6 +6,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use episat_encoders::system::System;
+
 use super::dependencies::{Hypergraph, Vertex};
 use crate::budget::{Budget, GaveUp};
 
@@ -15,6 +17,7 @@ const WIDEST_GUIDING_EDGE: usize = 16;
 /// A hub has at least this many neighbours, and this many times those of the median variable.
 const HUB_NEIGHBOURS: usize = 10;
 const HUB_FACTOR: usize = 3;
+const SMALL_HUB_BITS: usize = 2;
 
 pub struct Order {
     pub variables: Vec<usize>,
@@ -22,7 +25,15 @@ pub struct Order {
     pub choice_places: Vec<usize>,
 }
 
-pub fn order(graph: &Hypergraph, variable_count: usize, choice_count: usize, budget: &Budget) -> Result<Order, GaveUp> {
+/// With the variables `given` in their order, it only places the choices.
+pub fn order(
+    graph: &Hypergraph,
+    system: &System,
+    choice_count: usize,
+    given: Option<Vec<usize>>,
+    budget: &Budget,
+) -> Result<Order, GaveUp> {
+    let variable_count = system.variables.len();
     let mut neighbours = vec![Vec::new(); variable_count + choice_count];
     for edge in graph.0.keys().filter(|edge| edge.len() <= WIDEST_GUIDING_EDGE) {
         edge.iter().for_each(|&vertex| neighbours[vertex as usize].extend(edge.iter().map(|&other| other as usize)));
@@ -36,8 +47,8 @@ pub fn order(graph: &Hypergraph, variable_count: usize, choice_count: usize, bud
     let hub_degree = HUB_NEIGHBOURS.max(HUB_FACTOR * degrees.get(degrees.len().saturating_sub(1) / 2).unwrap_or(&0));
     let is_hub = |vertex: usize| neighbours[vertex].len() >= hub_degree;
 
-    let mut vertices = Vec::new();
-    for wanted in [true, false] {
+    let mut vertices = given.unwrap_or_default();
+    for wanted in [true, false].into_iter().take(if vertices.is_empty() { 2 } else { 0 }) {
         let chosen: Vec<usize> = (0..neighbours.len()).filter(|&vertex| is_hub(vertex) == wanted).collect();
         vertices.extend(Arranger::new(graph, &chosen, variable_count).best(budget)?.into_iter().map(|at| chosen[at]));
     }
@@ -47,10 +58,12 @@ pub fn order(graph: &Hypergraph, variable_count: usize, choice_count: usize, bud
         variables.extend((vertex < variable_count).then_some(vertex));
     }
     // A choice goes above all that it bears on, so that a diagram has to remember the choice and not its effects.
+    // Only a small hub is cheaper to remember than all the choices that bear on it.
+    let is_cheap = |variable: usize| is_hub(variable) && system.variables[variable].domain.bits() <= SMALL_HUB_BITS;
     let place = |choice: usize| {
-        let near =
-            neighbours[choice].iter().filter(|&&other| other < variable_count && is_hub(other) == is_hub(choice));
-        near.map(|&variable| places[variable]).min().unwrap_or(places[choice])
+        let near = neighbours[choice].iter().filter(|&&other| other < variable_count);
+        let first = near.min_by_key(|&&variable| (is_cheap(variable), places[variable]));
+        first.map_or(places[choice], |&variable| places[variable])
     };
     Ok(Order { choice_places: (variable_count..neighbours.len()).map(place).collect(), variables })
 }

@@ -5,8 +5,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::diagrams::{Bdd, Built, Diagrams, Level, LevelSet};
 
-/// Two clusters are joined if the result is this small, or not much larger than they are together.
-const SMALL_CLUSTER: usize = 5000;
 const CALLS_PER_NODE: usize = 20;
 /// Beyond this many clusters they are taken in the order of their levels.
 const MOST_RANKED: usize = 400;
@@ -30,6 +28,8 @@ impl Cluster {
 pub struct Clusters {
     clusters: Vec<Cluster>,
     hidden: FxHashSet<Level>,
+    /// Two clusters are joined if the result is this small, or not much larger than they are together.
+    small: usize,
 }
 
 /// The clusters in order, each with the levels that no later one needs.
@@ -37,12 +37,17 @@ pub struct Schedule(Vec<(Bdd, LevelSet)>);
 
 impl Clusters {
     /// The `hidden` levels occur in nothing that this is multiplied with, and are always quantified.
-    pub fn new(diagrams: &Diagrams, parts: impl Iterator<Item = Bdd>, hidden: FxHashSet<Level>) -> Built<Clusters> {
+    pub fn new(
+        diagrams: &Diagrams,
+        parts: impl Iterator<Item = Bdd>,
+        hidden: FxHashSet<Level>,
+        small: usize,
+    ) -> Built<Clusters> {
         let mut clusters: Vec<Cluster> = parts.map(|part| Cluster::new(diagrams, part)).collect();
         clusters.retain(|cluster| cluster.relation != diagrams.truth);
         // The median level, since most parts also read a hub at the top.
         clusters.sort_by_key(|cluster| cluster.support.get(cluster.support.len() / 2).copied());
-        let mut this = Clusters { clusters, hidden };
+        let mut this = Clusters { clusters, hidden, small };
         this.join(diagrams)?;
         Ok(this)
     }
@@ -85,7 +90,7 @@ impl Clusters {
         let uses = |level: &Level| pair.iter().filter(|cluster| cluster.support.binary_search(level).is_ok()).count();
         let levels = || pair.iter().flat_map(|cluster| &cluster.support);
         let local = levels().filter(|level| self.hidden.contains(level) && users[level] == uses(level));
-        let largest = SMALL_CLUSTER.max(3 * (pair[0].size + pair[1].size) / 2);
+        let largest = self.small.max(3 * (pair[0].size + pair[1].size) / 2);
         let calls = (CALLS_PER_NODE * largest) as u64;
         let joined = diagrams.product_within(
             &pair[0].relation,
@@ -105,11 +110,11 @@ impl Clusters {
     pub fn simplified(&self, diagrams: &Diagrams, care: &Bdd) -> Built<Clusters> {
         let parts: Vec<Bdd> =
             self.clusters.iter().map(|c| diagrams.simplify(&c.relation, care)).collect::<Result<_, _>>()?;
-        Clusters::new(diagrams, parts.into_iter(), self.hidden.clone())
+        Clusters::new(diagrams, parts.into_iter(), self.hidden.clone(), self.small)
     }
 
-    pub fn sizes(&self) -> Vec<usize> {
-        self.clusters.iter().map(|cluster| cluster.size).collect()
+    pub fn are_several(&self) -> bool {
+        self.clusters.len() > 1
     }
 
     /// For products with a function of the `present` levels, which also quantify the `quantified` ones.
@@ -151,6 +156,23 @@ impl Clusters {
 }
 
 impl Schedule {
+    /// A schedule of one cluster.
+    pub fn whole(relation: Bdd, quantified: LevelSet) -> Schedule {
+        Schedule(vec![(relation, quantified)])
+    }
+
+    /// The product, unless it takes more than so many recursive calls.
+    pub fn product_within(&self, diagrams: &Diagrams, mut function: Bdd, calls: u64) -> Built<Option<Bdd>> {
+        let last_call = diagrams.effort() + calls;
+        for (cluster, levels) in &self.0 {
+            match diagrams.product_within(&function, cluster, levels, last_call.saturating_sub(diagrams.effort()))? {
+                Some(product) => function = product,
+                None => return Ok(None),
+            }
+        }
+        Ok(Some(function))
+    }
+
     pub fn product(&self, diagrams: &Diagrams, function: Bdd) -> Built {
         self.0.iter().try_fold(function, |function, (cluster, levels)| diagrams.product(&function, cluster, levels))
     }

@@ -2,6 +2,8 @@
 
 use std::cell::{OnceCell, RefCell};
 
+use rustc_hash::FxHashSet;
+
 use super::diagrams::{Bdd, Built, Diagrams, Level, LevelSet};
 use super::gates::Gates;
 use super::parts::Parts;
@@ -9,6 +11,12 @@ use super::relation::{Clusters, Schedule};
 use super::vocabulary::Vocabulary;
 use crate::budget::Budget;
 use crate::problem::Problem;
+
+/// In nodes. Automata that move alone or in pairs have a small relation, though parts of it are not.
+const SMALL_CLUSTER: usize = 1500;
+const SMALL_IN_A_NETWORK: usize = 50_000;
+/// The recursive calls that joining the whole step with the reachable states may take in any case.
+const CALLS_FOR_WHOLE_STEP: u64 = 1 << 20;
 
 pub struct Space<'a> {
     pub vocabulary: Vocabulary<'a>,
@@ -34,9 +42,9 @@ pub fn once<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Built<T>) -> Built<&T>
 }
 
 impl<'a> Space<'a> {
-    pub fn new(problem: &'a Problem, budget: &Budget) -> Built<Self> {
+    pub fn new(problem: &'a Problem, order: Option<Vec<usize>>, budget: &Budget, effort_limit: u64) -> Built<Self> {
         budget.report(format_args!("ordering the variables"));
-        let vocabulary = Vocabulary::new(problem, budget)?;
+        let vocabulary = Vocabulary::new(problem, order, budget, effort_limit)?;
         let diagrams = &vocabulary.diagrams;
         let is_valid =
             diagrams.all((0..problem.system.variables.len()).map(|variable| vocabulary.is_valid(variable)))?;
@@ -53,16 +61,20 @@ impl<'a> Space<'a> {
         &self.vocabulary.diagrams
     }
 
+    pub fn clustered<'b>(&self, parts: impl Iterator<Item = &'b Bdd>, hidden: FxHashSet<Level>) -> Built<Clusters> {
+        let small = if self.vocabulary.model.can_idle { SMALL_IN_A_NETWORK } else { SMALL_CLUSTER };
+        Clusters::new(self.diagrams(), parts.cloned(), hidden, small)
+    }
+
     fn clusters(&self) -> Built<&Clusters> {
         let hidden = || self.vocabulary.levels.of_choices().collect();
-        once(&self.clusters, || Clusters::new(self.diagrams(), self.parts.all().cloned(), hidden()))
+        once(&self.clusters, || self.clustered(self.parts.all(), hidden()))
     }
 
     /// Levels that are not the model's pass through unchanged, here and in [`before`](Self::before).
     pub fn after(&self, states: &Bdd) -> Built {
         let schedule = once(&self.forward, || {
             let changed: Vec<Level> = self.parts.changed().collect();
-            trace!("forward {:?}", self.clusters()?.sizes());
             Ok(self.clusters()?.schedule(self.diagrams(), self.vocabulary.levels.of_states(), &changed))
         })?;
         self.diagrams().flip(&schedule.product(self.diagrams(), states.clone())?, &self.changed)
@@ -77,9 +89,22 @@ impl<'a> Space<'a> {
     /// It is right for reachable states.
     pub fn backward_schedule(&self, clusters: &Clusters) -> Built<Schedule> {
         let next: Vec<Level> = self.parts.changed().map(|level| level + 1).collect();
-        let simplified = self.reachable.get().map(|care| clusters.simplified(self.diagrams(), care)).transpose()?;
-        trace!("backward {:?} {:?}", clusters.sizes(), simplified.as_ref().map(|c| c.sizes()));
-        Ok(simplified.as_ref().unwrap_or(clusters).schedule(self.diagrams(), next.iter().copied(), &next))
+        let diagrams = self.diagrams();
+        let Some(reachable) = self.reachable.get() else {
+            return Ok(clusters.schedule(diagrams, next.iter().copied(), &next));
+        };
+        // With several clusters, the products on the way are mostly about states that are not reachable.
+        if clusters.are_several() {
+            let schedule = clusters.schedule(diagrams, self.vocabulary.levels.of_states(), &[]);
+            if let Some(whole) =
+                schedule.product_within(diagrams, reachable.clone(), diagrams.effort().max(CALLS_FOR_WHOLE_STEP))?
+            {
+                let whole = diagrams.simplify(&whole, reachable)?;
+                return Ok(Schedule::whole(whole, diagrams.level_set(next)));
+            }
+        }
+        let simplified = clusters.simplified(diagrams, reachable)?;
+        Ok(simplified.schedule(diagrams, next.iter().copied(), &next))
     }
 
     pub fn pull_back(&self, schedule: &Schedule, targets: &Bdd, within: &Bdd) -> Built {
@@ -88,7 +113,6 @@ impl<'a> Space<'a> {
             return Ok(diagrams.falsity.clone());
         }
         let sources = schedule.product(diagrams, diagrams.flip(targets, &self.changed)?)?;
-        trace!("back {} -> {}", diagrams.size(targets), diagrams.size(&sources));
         diagrams.and(&sources, within)
     }
 
@@ -102,23 +126,37 @@ impl<'a> Space<'a> {
                 _ => diagrams.or(&self.initial, &self.after(&self.initial)?)?,
             };
             diagrams.report(format_args!("reachable states, depth {}", balls.len()));
-            trace!("ball {} size {} effort {}", balls.len(), diagrams.size(&next), diagrams.effort());
             balls.push(next);
         }
         Ok(balls[distance].clone())
     }
 
-    pub fn reachable(&self) -> Built<&Bdd> {
-        once(&self.reachable, || {
-            if self.vocabulary.model.can_idle {
-                return self.by_saturation();
-            }
-            let mut distance = 0;
-            while self.ball(distance)? != self.ball(distance + 1)? {
-                distance += 1;
-            }
-            self.ball(distance)
-        })
+    /// One step of the search. Tells if it is complete.
+    pub fn advance(&self) -> Built<bool> {
+        if self.vocabulary.model.can_idle {
+            once(&self.reachable, || self.by_saturation())?;
+        } else if !self.is_complete() && self.found() == self.ball(self.depth() + 1)? {
+            self.reachable.get_or_init(|| self.found());
+        }
+        Ok(self.is_complete())
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.reachable.get().is_some()
+    }
+
+    pub fn depth(&self) -> usize {
+        self.balls.borrow().len() - 1
+    }
+
+    /// The reachable states that are known.
+    pub fn found(&self) -> Bdd {
+        self.reachable.get().cloned().unwrap_or_else(|| self.balls.borrow()[self.depth()].clone())
+    }
+
+    pub fn reachable(&self) -> Built {
+        while !self.advance()? {}
+        Ok(self.found())
     }
 
     /// Single moves reach nearly everything, without the ragged sets of a search by distance.
@@ -128,7 +166,6 @@ impl<'a> Space<'a> {
         loop {
             diagrams.report(format_args!("reachable states, by saturation"));
             states = diagrams.saturate(&states, events)?;
-            trace!("saturated {} effort {}", diagrams.size(&states), diagrams.effort());
             if self.vocabulary.system.is_interleaved() {
                 return Ok(states);
             }
@@ -141,6 +178,6 @@ impl<'a> Space<'a> {
     }
 
     pub fn count(&self) -> Built<String> {
-        Ok(self.diagrams().count(self.reachable()?, self.vocabulary.levels.of_states().count()))
+        Ok(self.diagrams().count(&self.reachable()?, self.vocabulary.levels.of_states().count()))
     }
 }

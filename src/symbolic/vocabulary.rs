@@ -33,11 +33,12 @@ enum Input {
 }
 
 impl<'a> Vocabulary<'a> {
-    pub fn new(problem: &'a Problem, budget: &Budget) -> Built<Self> {
+    /// The variables may be `given` in their order.
+    pub fn new(problem: &'a Problem, given: Option<Vec<usize>>, budget: &Budget, effort_limit: u64) -> Built<Self> {
         let (system, model, has_coalition) = (&problem.system, problem.model(), problem.has_coalition());
         let choices = Choices::new(system, model, has_coalition);
         let graph = dependencies(system, model, &choices, budget)?;
-        let order = order(&graph, system.variables.len(), choices.members.len(), budget)?;
+        let order = order(&graph, system, choices.members.len(), given, budget)?;
         let levels = Levels::new(system, model, &choices, &order, most_promises(system), has_coalition);
         if levels.count > MOST_LEVELS {
             return Err(GaveUp::Because("the model has too many variables for decision diagrams".into()));
@@ -55,7 +56,14 @@ impl<'a> Vocabulary<'a> {
                 members.iter().map(|&(agent, action)| (model.taken[agent][action].node(), Input::Choice(choice))),
             );
         }
-        Ok(Vocabulary { system, model, choices, diagrams: Diagrams::new(levels.count, budget), levels, inputs })
+        Ok(Vocabulary {
+            system,
+            model,
+            choices,
+            diagrams: Diagrams::new(levels.count, budget, effort_limit),
+            levels,
+            inputs,
+        })
     }
 
     /// The preferences among evolution lines have no level: a relation needs none.

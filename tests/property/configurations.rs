@@ -15,13 +15,15 @@ pub struct Configuration {
 #[rustfmt::skip]
 pub const CONFIGURATIONS: &[Configuration] = &[
     Configuration { options: "--engine auto", tries: everything, must_decide: everything },
+    Configuration { options: "--engine bdd", tries: everything, must_decide: everything },
+    Configuration { options: "--engine bdd-bmc", tries: everything, must_decide: witnessed },
     Configuration { options: "--engine bmc --encoding path-sets", tries: everything, must_decide: witnessed },
     Configuration { options: "--engine bmc --encoding penczek-lomuscio", tries: small, must_decide: witnessed_ctlk },
     Configuration { options: "--engine bmc --encoding meski", tries: everything, must_decide: witnessed_ltlk },
 ];
 
 /// Commands that print the number of reachable states.
-pub const COUNTERS: &[&str] = &["count"];
+pub const COUNTERS: &[&str] = &["count --engine explicit", "count --engine bdd"];
 
 pub fn everything(_: &Case) -> bool {
     true

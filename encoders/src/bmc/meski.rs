@@ -21,7 +21,7 @@ use crate::goal::Goal;
 pub(super) fn takes(goal: &Goal) -> bool {
     let formulas = &goal.formulas;
     let fits = |id: FormulaId| match formulas[id] {
-        Formula::Paths(_, horizon, _) if horizon == Horizon::Finite => false,
+        Formula::Paths(_, Horizon::Finite, _) => false,
         Formula::Related(..) => true,
         ref other => !other.operands().any(|operand| matches!(formulas[operand], Formula::Paths(..))),
     };

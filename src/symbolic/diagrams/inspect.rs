@@ -6,8 +6,8 @@ use oxidd::util::num::Natural;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::apply::{Apply, Made};
-use super::nodes::{Edge, plain, with_nodes};
-use super::{Bdd, Built, Diagrams, Level};
+use super::nodes::{Edge, Nodes, plain, with_nodes};
+use super::{Bdd, Built, Diagrams, Level, Listing};
 
 impl Diagrams {
     /// Visits the level of each node.
@@ -37,6 +37,24 @@ impl Diagrams {
         let mut levels = Vec::from_iter(levels);
         levels.sort_unstable();
         levels
+    }
+
+    pub fn listing(&self, function: &Bdd) -> Listing {
+        fn list(nodes: Nodes, edge: Edge, positions: &mut FxHashMap<Edge, u32>, listing: &mut Listing) -> u32 {
+            if let Some(&known) = positions.get(&edge) {
+                return known;
+            }
+            let (level, low, high) = nodes.open(edge);
+            let children = [low, high].map(|child| list(nodes, child, positions, listing));
+            listing.push((level, children));
+            *positions.entry(edge).or_insert(listing.len() as u32 + 1)
+        }
+        with_nodes(&self.manager, |nodes| {
+            let (mut positions, mut listing) =
+                (FxHashMap::from_iter([(nodes.falsity, 0), (nodes.truth, 1)]), Listing::new());
+            list(nodes, nodes.edge_of(&function.0), &mut positions, &mut listing);
+            listing
+        })
     }
 
     pub fn top(&self, function: &Bdd) -> Level {

@@ -25,6 +25,8 @@ const FIRST_COLLECTION: usize = 1 << 20;
 const SPARE_NODES: usize = 1 << 18;
 
 pub type Level = u32;
+/// Nodes without complement edges, children first. Those are positions from 2 on, or 0 and 1 for the constants.
+pub type Listing = Vec<(Level, [u32; 2])>;
 pub type Built<T = Bdd> = Result<T, GaveUp>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -68,12 +70,13 @@ pub struct Diagrams {
     budget: RefCell<Budget>,
     next_collection: Cell<usize>,
     set_count: Cell<u32>,
+    effort_limit: Cell<u64>,
     pub truth: Bdd,
     pub falsity: Bdd,
 }
 
 impl Diagrams {
-    pub fn new(level_count: Level, budget: &Budget) -> Diagrams {
+    pub fn new(level_count: Level, budget: &Budget, effort_limit: u64) -> Diagrams {
         let node_limit = (budget.memory / BYTES_PER_NODE).min(1 << 29);
         let manager = new_manager(node_limit + node_limit / 8 + SPARE_NODES, 1, 1);
         manager.with_manager_exclusive(|store| store.add_vars(level_count));
@@ -86,6 +89,7 @@ impl Diagrams {
             budget: RefCell::new(budget.clone()),
             next_collection: Cell::new(FIRST_COLLECTION),
             set_count: Cell::new(0),
+            effort_limit: Cell::new(effort_limit),
             falsity: !&truth,
             truth,
         }
@@ -94,6 +98,10 @@ impl Diagrams {
     /// Operations from now on are charged to this budget.
     pub fn charge_to(&self, budget: &Budget) {
         *self.budget.borrow_mut() = budget.clone();
+    }
+
+    pub fn lift_effort_limit(&self) {
+        self.effort_limit.set(u64::MAX);
     }
 
     pub fn report(&self, activity: std::fmt::Arguments) {
@@ -123,9 +131,12 @@ impl Diagrams {
                     tables.node_count = nodes.collect_garbage();
                     self.next_collection.set(FIRST_COLLECTION.max(3 * tables.node_count));
                 }
-                let last_call = tables.calls.saturating_add(calls);
+                let last_call = tables.calls.saturating_add(calls).min(self.effort_limit.get());
                 match operation(&mut Apply { nodes, tables, budget, last_call }) {
                     Ok(edge) => return Ok(Some(Bdd(nodes.keep(edge)))),
+                    Err(Halt::TooCostly) if last_call == self.effort_limit.get() => {
+                        return Err(GaveUp::Because("the effort limit was reached".into()));
+                    }
                     Err(Halt::TooCostly) => return Ok(None),
                     Err(Halt::Stopped) => return Err(GaveUp::Stopped),
                     Err(Halt::Full) if must_collect => return Err(GaveUp::Memory),

@@ -1,0 +1,68 @@
+//! The search for all reachable states, which reconsiders the order of the variables when it gets costly.
+//!
+//! The states found so far are sifted. If that shrinks them much, a rival search starts afresh in the new order, and
+//! takes over if it gets as far with less effort. So a bad order costs a constant factor, and a good one is kept.
+
+use super::diagrams::Built;
+use super::sifting::sift;
+use super::space::Space;
+use crate::budget::{Budget, GaveUp};
+use crate::problem::Problem;
+
+/// In recursive calls. Reviews come each time that the effort has grown by the factor.
+const FIRST_REVIEW: u64 = 200_000;
+const REVIEW_FACTOR: u64 = 3;
+/// In nodes for each level. A narrower set is not worth sifting.
+const WIDE: usize = 30;
+
+pub struct Search<'a> {
+    problem: &'a Problem,
+    pub space: Space<'a>,
+    next_review: u64,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(problem: &'a Problem, budget: &Budget) -> Built<Self> {
+        Ok(Search { problem, space: Space::new(problem, None, budget, u64::MAX)?, next_review: FIRST_REVIEW })
+    }
+
+    pub fn run(&mut self, budget: &Budget) -> Built<()> {
+        self.space.diagrams().charge_to(budget);
+        loop {
+            let is_complete = self.space.advance()?;
+            let effort = self.space.diagrams().effort();
+            if effort >= if is_complete { FIRST_REVIEW } else { self.next_review } && self.is_wide() {
+                match self.rival(effort, budget) {
+                    Ok(Some(rival)) => self.space = rival,
+                    Err(GaveUp::Stopped) => return Err(GaveUp::Stopped),
+                    _ => {}
+                }
+                self.next_review = REVIEW_FACTOR * self.space.diagrams().effort().max(effort / 2);
+            }
+            if is_complete {
+                return Ok(());
+            }
+        }
+    }
+
+    fn is_wide(&self) -> bool {
+        self.space.diagrams().size(&self.space.found()) > WIDE * self.space.vocabulary.levels.of_states().count()
+    }
+
+    fn rival(&self, effort: u64, budget: &Budget) -> Built<Option<Space<'a>>> {
+        budget.report(format_args!("looking for a better order"));
+        let (blocks, listing) =
+            (&self.space.vocabulary.levels.blocks, self.space.diagrams().listing(&self.space.found()));
+        let levels: Vec<_> = blocks.iter().map(|block| block.levels.clone()).collect();
+        let (order, size) = sift(&listing, &levels, effort, budget)?;
+        if 3 * size > 2 * listing.len() {
+            return Ok(None);
+        }
+        let variables = order.into_iter().flat_map(|block| blocks[block].variables.clone()).collect();
+        // The smaller sets that it ends with are worth some more effort on the way.
+        let rival = Space::new(self.problem, Some(variables), budget, 3 * effort / 2)?;
+        while !rival.advance()? && (rival.depth() < self.space.depth() || self.space.is_complete()) {}
+        rival.diagrams().lift_effort_limit();
+        Ok(Some(rival))
+    }
+}
