@@ -15,6 +15,8 @@ pub enum Engine {
     Auto,
     /// SAT, with a growing bound. It decides whatever a witness settles.
     Bmc,
+    /// A sequential circuit and a hardware model checker. It decides universal and existential formulas both ways.
+    Aiger,
     /// Labelling with decision diagrams. It decides everything.
     Bdd,
     /// Decision diagrams over growing submodels. It takes the formulas that a witness can settle.
@@ -24,13 +26,15 @@ pub enum Engine {
 }
 
 impl Engine {
-    pub(crate) const ALL: &[Engine] = &[Engine::Auto, Engine::Bmc, Engine::Bdd, Engine::BddBmc, Engine::Explicit];
+    pub(crate) const ALL: &[Engine] =
+        &[Engine::Auto, Engine::Bmc, Engine::Aiger, Engine::Bdd, Engine::BddBmc, Engine::Explicit];
 
     /// As on the command line.
     pub(crate) fn name(self) -> &'static str {
         match self {
             Engine::Auto => "auto",
             Engine::Bmc => "bmc",
+            Engine::Aiger => "aiger",
             Engine::Bdd => "bdd",
             Engine::BddBmc => "bdd-bmc",
             Engine::Explicit => "explicit",
@@ -51,11 +55,14 @@ pub struct Options {
     /// The method.
     pub engine: Engine,
     /// A SAT solver's name, its path, or a command with `{}` for the file. By default the embedded CaDiCaL runs.
+    /// For [`Engine::Aiger`] it is the hardware model checker, which by default is ABC.
     pub solver: Option<String>,
     /// The largest bound that a bounded engine tries.
     pub max_bound: Option<usize>,
     /// For each formula.
     pub timeout: Option<Duration>,
+    /// The hardware model checker, whatever the engine.
+    pub(crate) checker: Option<String>,
     pub(crate) encoding: Encoding,
     /// The folder for all that goes to a solver and comes back.
     pub(crate) keep: Option<PathBuf>,

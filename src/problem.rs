@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use episat_encoders::bmc::{Encoding, Limits, Settings, deadlock_query};
-use episat_encoders::circuit::{Clausifier, Lit};
+use episat_encoders::bmc::{Encoding, Limits, Settings, deadlock_query, initial_query};
+use episat_encoders::circuit::{Circuit, Clausifier, Lit};
 use episat_encoders::formula::Formula;
 use episat_encoders::goal::Goal;
 use episat_encoders::model::Model;
@@ -88,14 +88,25 @@ impl Problem {
         }
         let limits = Limits { size: budget.circuit_size(), is_interrupted: &|| budget.stop.is_stopped() };
         let (circuit, can_block) = deadlock_query(&self.system, self.model(), limits)?;
-        let is_free = can_block == Lit::FALSE || {
-            let mut solver = Embedded::new();
-            let mut sink = |clause: &[i32]| solver.add_clause(clause);
-            Clausifier::for_root(&circuit, can_block).assert(&circuit, can_block, &mut sink);
-            solver.limit_conflicts(DEADLOCK_CONFLICTS);
-            matches!(solver.solve(&[], &budget.stop), Ok(Answer::Unsatisfiable))
-        };
-        budget.check_time()?;
+        let is_free = is_refuted(&circuit, can_block, DEADLOCK_CONFLICTS, budget)?;
         Ok(*self.is_deadlock_free.get_or_init(|| is_free))
     }
+
+    pub fn has_initial_state(&self, budget: &Budget) -> Result<bool, GaveUp> {
+        let (circuit, is_initial) =
+            initial_query(&self.system, self.model(), Limits { size: usize::MAX, is_interrupted: &|| false });
+        Ok(!is_refuted(&circuit, is_initial, -1, budget)?)
+    }
+}
+
+/// Whether the embedded solver shows within so many conflicts, or with -1 at all, that the root cannot be true.
+fn is_refuted(circuit: &Circuit, root: Lit, conflicts: i32, budget: &Budget) -> Result<bool, GaveUp> {
+    if root.is_constant() {
+        return Ok(root == Lit::FALSE);
+    }
+    let mut solver = Embedded::new();
+    Clausifier::for_root(circuit, root).assert(circuit, root, &mut |clause: &[i32]| solver.add_clause(clause));
+    solver.limit_conflicts(conflicts);
+    let answer = solver.solve(&[], &budget.stop);
+    budget.check_time().map(|()| matches!(answer, Ok(Answer::Unsatisfiable)))
 }

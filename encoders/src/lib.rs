@@ -3,11 +3,14 @@
 //! This crate is a part of the `episat` package and has no stable interface of its own. Use the `episat` library.
 #![doc(hidden)]
 
+pub mod aiger;
 pub mod bmc;
 pub mod circuit;
 pub mod dimacs;
 pub mod formula;
 pub mod goal;
+pub mod machine;
 pub mod model;
+pub mod normal;
 pub mod show;
 pub mod system;

@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 use std::process::ExitStatus;
 
-use crate::AnswerError;
+use crate::{AnswerError, CircuitAnswerError};
 
 const TAIL_LINES: usize = 5;
 const EXCERPT_CHARACTERS: usize = 200;
@@ -37,6 +37,8 @@ pub enum Fault {
     NoVerdict,
     #[error("gave an unusable answer: {0}")]
     BadAnswer(#[from] AnswerError),
+    #[error("gave an unusable answer: {0}")]
+    BadCircuitAnswer(CircuitAnswerError),
     #[error("answered {verdict} but exited with code {code}")]
     ContradictoryExit { verdict: &'static str, code: i32 },
     #[error("gave a wrong model: it falsifies clause {number}")]

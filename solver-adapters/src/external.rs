@@ -106,7 +106,7 @@ impl ExternalSolver {
     }
 }
 
-fn substitute(argument: &str, cnf: &Path) -> OsString {
+pub(crate) fn substitute(argument: &str, cnf: &Path) -> OsString {
     argument.split(FILE_PLACEHOLDER).map(OsString::from).collect::<Vec<_>>().join(cnf.as_os_str())
 }
 

@@ -1,4 +1,5 @@
-//! SAT solvers behind one trait: the embedded CaDiCaL, and any program that reads DIMACS. The crate also owns the
+//! SAT solvers behind one trait: the embedded CaDiCaL, and any program that reads DIMACS.
+//! Hardware model checkers, which read AIGER. The crate also owns the
 //! processes and temporary files that an interrupted run must not leave behind.
 //!
 //! It is internal to episat and has no stable interface.
@@ -7,6 +8,8 @@
 mod answer;
 mod answer_parser;
 mod assignment;
+mod circuit_answer;
+mod circuit_checker;
 mod cleanup;
 mod embedded;
 mod error;
@@ -24,11 +27,13 @@ mod whole_file;
 pub use answer::Answer;
 pub use answer_parser::AnswerError;
 pub use assignment::Assignment;
+pub use circuit_answer::{CircuitAnswer, CircuitAnswerError};
+pub use circuit_checker::{CircuitChecker, CircuitFile};
 pub use cleanup::install_signal_handlers;
 pub use embedded::Embedded;
 pub use error::{Fault, SolverError};
 pub use external::{ExternalSolver, Run};
 pub use listing::{Listing, list};
 pub use solver::{SatSolver, Solver};
-pub use stop::Stop;
+pub use stop::{Pause, Stop};
 pub use whole_file::WholeFile;

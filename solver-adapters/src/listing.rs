@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
+use crate::circuit_checker::ABC_PROGRAMS;
 use crate::error::excerpt;
 use crate::known::{KNOWN_SOLVERS, KnownSolver};
 use crate::process::{self, Ending};
@@ -30,7 +31,16 @@ pub fn list() -> Vec<Listing> {
         version: Some(Embedded::version()),
         abilities: "SAT, incremental".to_owned(),
     };
-    [embedded].into_iter().chain(KNOWN_SOLVERS.iter().map(look_up)).collect()
+    [embedded].into_iter().chain(KNOWN_SOLVERS.iter().map(look_up)).chain([abc()]).collect()
+}
+
+fn abc() -> Listing {
+    let path = ABC_PROGRAMS.iter().find_map(|name| which::which(name).ok());
+    let first_line = path.as_deref().and_then(|path| first_line(path, &["-s", "-q", "version"]));
+    // As in "UC Berkeley, ABC 1.01 (compiled ...)".
+    let version =
+        first_line.and_then(|line| line.split_whitespace().skip_while(|word| *word != "ABC").nth(1).map(excerpt));
+    Listing { name: "abc".to_owned(), found: path.is_some(), version, path, abilities: "AIGER: pdr, bmc3".to_owned() }
 }
 
 fn look_up(known: &KnownSolver) -> Listing {
@@ -45,11 +55,15 @@ fn look_up(known: &KnownSolver) -> Listing {
 }
 
 fn probe_version(program: &Path, option: &str) -> Option<String> {
+    // Some print the version alone, others at the end of a sentence.
+    first_line(program, &[option])?.split_whitespace().next_back().map(excerpt)
+}
+
+fn first_line(program: &Path, arguments: &[&str]) -> Option<String> {
     let stop = Stop::default().child(Some(PROBE_TIME_LIMIT));
-    let outcome = process::run(Command::new(program).arg(option), PROBE_OUTPUT_LIMIT, &stop).ok()?;
+    let outcome = process::run(Command::new(program).args(arguments), PROBE_OUTPUT_LIMIT, &stop).ok()?;
     if !matches!(outcome.ending, Ending::Exited(status) if status.success()) {
         return None;
     }
-    // Some print the version alone, others at the end of a sentence.
-    outcome.stdout.lines().next()?.split_whitespace().next_back().map(excerpt)
+    outcome.stdout.lines().next().map(str::to_owned)
 }

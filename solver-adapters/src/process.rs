@@ -65,7 +65,7 @@ fn supervise(group: &mut ProcessGroup, streams: &mut [Stream; 2], limit: usize, 
         if streams.iter().map(|stream| stream.bytes.len()).sum::<usize>() > limit {
             return Ok(Ending::Flooded);
         }
-        if stop.is_stopped() {
+        if stop.is_stopped_pausing(&|is_paused| group.pause(is_paused)) {
             return Ok(Ending::Stopped);
         }
     }
@@ -144,6 +144,15 @@ impl ProcessGroup {
                 return Err(io::Error::last_os_error());
             }
             Ok(info.si_pid() != 0)
+        }
+    }
+
+    fn pause(&self, is_paused: bool) {
+        if !self.ended {
+            // SAFETY: `kill` touches no memory.
+            unsafe {
+                libc::kill(-(self.leader.id() as libc::pid_t), if is_paused { libc::SIGSTOP } else { libc::SIGCONT })
+            };
         }
     }
 

@@ -9,13 +9,17 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Default)]
 pub struct Stop(Arc<Node>);
 
+/// Is called with `true` before the work is made to wait, and with `false` after.
+pub type Pause<'a> = &'a dyn Fn(bool);
+type OnPoll = Box<dyn Fn(Pause) + Send + Sync>;
+
 #[derive(Default)]
 struct Node {
     cancelled: AtomicBool,
     /// The earliest deadline of this node and its ancestors, so that a poll reads the clock once at most.
     deadline: Option<Instant>,
     parent: Option<Stop>,
-    on_poll: Option<Box<dyn Fn() + Send + Sync>>,
+    on_poll: Option<OnPoll>,
 }
 
 impl Stop {
@@ -28,7 +32,7 @@ impl Stop {
     }
 
     /// A child that calls a function whenever it is polled. Work polls often, so the function can make it wait.
-    pub fn child_calling(&self, on_poll: impl Fn() + Send + Sync + 'static) -> Stop {
+    pub fn child_calling(&self, on_poll: impl Fn(Pause) + Send + Sync + 'static) -> Stop {
         let (parent, deadline) = (Some(self.clone()), self.0.deadline);
         Stop(Arc::new(Node { cancelled: AtomicBool::new(false), deadline, parent, on_poll: Some(Box::new(on_poll)) }))
     }
@@ -39,7 +43,12 @@ impl Stop {
     }
 
     pub fn is_stopped(&self) -> bool {
-        self.0.on_poll.iter().for_each(|on_poll| on_poll());
+        self.is_stopped_pausing(&|_| ())
+    }
+
+    /// For work that would go on while this thread waits, as another process does.
+    pub fn is_stopped_pausing(&self, pause: Pause) -> bool {
+        self.0.on_poll.iter().for_each(|on_poll| on_poll(pause));
         let mut lineage = std::iter::successors(Some(self), |stop| stop.0.parent.as_ref());
         lineage.any(|stop| stop.0.cancelled.load(Ordering::Acquire)) || self.timed_out()
     }

@@ -40,6 +40,9 @@ pub struct Arguments {
     /// A SAT solver's name, its path, or a command with {} for the file [default: the embedded CaDiCaL]
     #[arg(long)]
     solver: Option<String>,
+    /// For the engine aiger: abc, abc-pdr, abc-bmc3, a path, or a command with {} for the file [default: abc]
+    #[arg(long)]
+    checker: Option<String>,
     /// How a bounded witness becomes a SAT instance
     #[arg(long, default_value = "path-sets", value_parser = arguments::encoding())]
     encoding: Encoding,
@@ -71,6 +74,7 @@ impl Arguments {
         }
         Ok(Options {
             solver: self.solver.clone(),
+            checker: self.checker.clone(),
             max_bound: self.max_bound,
             encoding: self.encoding,
             keep: self.keep.clone(),

@@ -9,12 +9,14 @@ use serde::Serialize;
 use super::exit;
 use super::output::{print, print_json};
 use super::trace::TraceFile;
+use crate::budget::Budget;
 use crate::error::{Error, Failure};
-use crate::instance::{Decoded, decode, map_path, meanings};
+use crate::instance::{Decoded, Finding, Question, decode, map_path};
 use crate::outcome::Verdict;
+use crate::problem::Problem;
 use crate::witness::{Document, write_text};
 
-pub const EXIT_CODES: &str = "Exit code: 10 a witness that replays; 20 unsatisfiable; 3 no answer; \
+pub const EXIT_CODES: &str = "Exit code: 10 a witness that replays; 20 unsatisfiable or safe; 3 no answer; \
                               4 a wrong assignment, or one for another file; 2 bad usage or input";
 
 #[derive(clap::Args)]
@@ -37,9 +39,10 @@ struct Report<'a> {
     answer: &'static str,
     index: usize,
     text: &'a str,
-    bound: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound: Option<usize>,
     verdict: Verdict,
-    meaning: &'a str,
+    meaning: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     witness: Option<Document>,
 }
@@ -47,24 +50,21 @@ struct Report<'a> {
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
     let inputs: [&Path; 3] = [&arguments.file, &map_path(&arguments.file), &arguments.answer];
     let trace = arguments.trace.as_deref().map(|path| TraceFile::open(path, &inputs)).transpose()?;
-    let (problem, question, decoded) = decode(&arguments.file, &read_answer(&arguments.answer)?)?;
+    let Decoded { problem, question, kind, finding } = decode(&arguments.file, &read_answer(&arguments.answer)?)?;
     let (system, goal) = (&problem.system, problem.goal(question.formula).map_err(Failure::from)?);
-    let (if_satisfiable, if_unsatisfiable) = meanings(&problem, question, goal.meaning);
-    let (answer, meaning, code, witness) = match &decoded {
-        Decoded::Witness(witness) => ("satisfiable", if_satisfiable.as_str(), exit::SATISFIABLE, Some(witness)),
-        Decoded::Unsatisfiable => ("unsatisfiable", if_unsatisfiable.as_str(), exit::UNSATISFIABLE, None),
-        Decoded::NoAnswer => ("unknown", "the solver's output has no answer", exit::UNKNOWN, None),
+    let (answer, meaning, code, witness) = match &finding {
+        Finding::Witness(witness) => {
+            (kind.answers().0, question.if_found(&problem, goal.meaning), exit::SATISFIABLE, Some(witness))
+        }
+        Finding::NoWitness => (kind.answers().1, question.if_not_found(goal.meaning), exit::UNSATISFIABLE, None),
+        Finding::NoAnswer => ("unknown", "the solver's output has no answer".into(), exit::UNKNOWN, None),
     };
     let document = witness.filter(|_| arguments.json || trace.is_some()).map(|witness| Document::new(system, witness));
     if let Some((trace, document)) = trace.zip(document.as_ref()) {
         trace.write(document)?;
     }
     if arguments.json {
-        let verdict = match (witness, goal.meaning) {
-            (Some(_), Meaning::Refutes) => Verdict::False,
-            (Some(_), Meaning::Confirms) if problem.has_one_initial_state() => Verdict::True,
-            _ => Verdict::Unknown,
-        };
+        let verdict = verdict(&problem, question, goal.meaning, &finding)?;
         let (index, text) = (question.formula + 1, &problem.specification(question.formula).text);
         print_json(&Report {
             schema: 1,
@@ -83,6 +83,19 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
         })?;
     }
     Ok(code)
+}
+
+/// As far as this one answer settles the formula.
+fn verdict(problem: &Problem, question: Question, meaning: Meaning, finding: &Finding) -> Result<Verdict, Failure> {
+    let some_start_counts =
+        || Ok::<_, Failure>(problem.system.fairness.is_empty() && problem.has_initial_state(&Budget::unlimited())?);
+    Ok(match (finding, meaning, question.bound) {
+        (Finding::Witness(_), Meaning::Refutes, _) => Verdict::False,
+        (Finding::Witness(_), Meaning::Confirms, _) if problem.has_one_initial_state() => Verdict::True,
+        (Finding::NoWitness, Meaning::Refutes, None) => Verdict::True,
+        (Finding::NoWitness, Meaning::Confirms, None) if some_start_counts()? => Verdict::False,
+        _ => Verdict::Unknown,
+    })
 }
 
 fn read_answer(path: &Path) -> Result<String, Error> {

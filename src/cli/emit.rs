@@ -1,22 +1,33 @@
 //! `episat emit`.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use clap::ValueEnum;
+use episat_encoders::aiger::{self, Dialect, Graph};
 use episat_encoders::bmc::{Bound, Encoder, Encoding, Limits};
+use episat_encoders::machine::bare_system;
 
 use super::output::{print, warn};
 use super::{arguments, exit, load};
 use crate::budget::Budget;
 use crate::error::{Error, Failure};
-use crate::instance::{Instance, Question, map_path};
+use crate::instance::{CircuitInstance, CnfInstance, Kind, Question, map_path, save};
 use crate::problem::Problem;
 use crate::shorten::counted;
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+const DEFAULT_BOUND: usize = 10;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
     /// DIMACS CNF, for the extensions .cnf and .dimacs
     #[value(alias = "cnf")]
     Dimacs,
+    /// Binary AIGER
+    #[value(alias = "aiger")]
+    Aig,
+    /// ASCII AIGER
+    Aag,
 }
 
 #[derive(clap::Args)]
@@ -26,9 +37,9 @@ pub struct Arguments {
     /// The formula, counted from 1
     #[arg(long, value_name = "N")]
     formula: Option<usize>,
-    /// The most steps of a path, and links of a common-knowledge chain
-    #[arg(short = 'k', long, value_name = "K", default_value_t = 10)]
-    bound: usize,
+    /// The most steps of a path, and links of a common-knowledge chain [default: 10 for DIMACS, no bound for AIGER]
+    #[arg(short = 'k', long, value_name = "K")]
+    bound: Option<usize>,
     /// The file to write, or - for standard output. The map goes to FILE.map.json
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -38,45 +49,125 @@ pub struct Arguments {
     /// How a bounded witness becomes a SAT instance
     #[arg(long, default_value = "path-sets", value_parser = arguments::encoding())]
     encoding: Encoding,
+    /// Write the system alone as AIGER, with its propositions as outputs
+    #[arg(long, conflicts_with_all = ["formula", "bound", "encoding"])]
+    system: bool,
+    /// Use the bad-state and constraint sections of AIGER 1.9
+    #[arg(long = "aiger-1.9")]
+    aiger_1_9: bool,
+}
+
+impl Arguments {
+    fn is_for_standard_output(&self) -> bool {
+        self.output == Path::new("-")
+    }
+
+    fn format(&self) -> Result<Format, Error> {
+        let by_extension = self.output.extension().and_then(|name| Format::from_str(name.to_str()?, true).ok());
+        let by_default = if self.system || self.aiger_1_9 { Format::Aag } else { Format::Dimacs };
+        match self.format.or(by_extension).or(self.is_for_standard_output().then_some(by_default)) {
+            None => Err(Error::input(format!(
+                "{}: name the file *.cnf, *.aig or *.aag, or give --format",
+                self.output.display()
+            ))),
+            Some(Format::Dimacs) if self.system || self.aiger_1_9 => {
+                Err(Error::input("--system and --aiger-1.9 are for AIGER files, *.aig or *.aag"))
+            }
+            Some(Format::Aig | Format::Aag) if self.bound.is_none() && self.encoding != Encoding::default() => {
+                Err(Error::input("--encoding is for a bounded question, so give -k too"))
+            }
+            Some(format) => Ok(format),
+        }
+    }
+
+    fn dialect(&self) -> Dialect {
+        if self.aiger_1_9 { Dialect::Constrained } else { Dialect::Portable }
+    }
 }
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
-    let output = &arguments.output;
-    let has_known_extension = output.extension().is_some_and(|extension| extension == "cnf" || extension == "dimacs");
-    if arguments.format.is_none() && !has_known_extension && output != Path::new("-") {
-        return Err(Error::input(format!("{}: name the file *.cnf, or give --format", output.display())));
-    }
+    let (output, format) = (&arguments.output, arguments.format()?);
     [output, &map_path(output)].into_iter().try_for_each(|path| arguments::keep_apart(path, &[&arguments.model]))?;
-    let problem = &load(&arguments.model)?.0;
-    let formula = problem.formula_index(arguments.formula.unwrap_or(1))?;
-    if arguments.formula.is_none() && problem.system.specifications.len() > 1 {
-        warn(format_args!(
-            "note: this is formula 1 of {}; --formula picks another",
-            problem.system.specifications.len()
-        ));
+    let emitter =
+        Emitter { problem: &load(&arguments.model)?.0, arguments: &arguments, format, budget: Budget::unlimited() };
+    if arguments.system {
+        emitter.system()?;
+        return Ok(exit::SUCCESS);
     }
-    emit(problem, formula, &arguments).map_err(|failure| match failure {
+    let (formula, count) =
+        (emitter.problem.formula_index(arguments.formula.unwrap_or(1))?, emitter.problem.system.specifications.len());
+    if arguments.formula.is_none() && count > 1 {
+        warn(format_args!("note: this is formula 1 of {count}; --formula picks another"));
+    }
+    emitter.formula(formula).map_err(|failure| match failure {
         Failure::GaveUp(reason) => Error::input(format!("cannot emit formula {}: {reason}", formula + 1)),
         Failure::Error(error) => error,
     })?;
     Ok(exit::SUCCESS)
 }
 
-fn emit(problem: &Problem, formula: usize, arguments: &Arguments) -> Result<(), Failure> {
-    let (budget, goal) = (Budget::unlimited(), problem.goal(formula)?);
-    let settings = problem.settings(&goal, arguments.encoding, &budget)?;
-    let limits = Limits { size: budget.circuit_size(), is_interrupted: &|| false };
-    let mut encoder = Encoder::new(&problem.system, problem.model(), &goal, settings, limits)?;
-    let root = encoder.encode(Bound::of(arguments.bound))?;
-    let question = Question { formula, bound: arguments.bound, settings, is_start_chosen: false };
-    let instance = Instance::new(problem, question, &encoder, root);
-    if arguments.output == Path::new("-") {
-        print(|out| instance.write_cnf(out))?;
-    } else {
-        instance.save(&arguments.output)?;
+struct Emitter<'a> {
+    problem: &'a Problem,
+    arguments: &'a Arguments,
+    format: Format,
+    budget: Budget,
+}
+
+impl Emitter<'_> {
+    fn limits(&self) -> Limits<'static> {
+        Limits { size: self.budget.circuit_size(), is_interrupted: &|| false }
     }
-    let clausifier = &instance.cnf.clausifier;
-    let variables = counted(clausifier.variable_count() as usize, "variable");
-    warn(format_args!("{variables}, {}; {}", counted(clausifier.clause_count() as usize, "clause"), instance.legend()));
-    Ok(())
+
+    fn formula(&self, formula: usize) -> Result<(), Failure> {
+        let Emitter { problem, arguments, budget, .. } = self;
+        let (goal, dialect) = (problem.goal(formula)?, arguments.dialect());
+        let bound = arguments.bound.or((self.format == Format::Dimacs).then_some(DEFAULT_BOUND));
+        let settings = problem.settings(&goal, arguments.encoding, budget)?;
+        let question = Question { formula, bound, settings, is_start_chosen: false };
+        let mut instance = match bound {
+            None => CircuitInstance::unbounded(problem, question, None, dialect, budget)?,
+            Some(bound) => {
+                let mut encoder = Encoder::new(&problem.system, problem.model(), &goal, settings, self.limits())?;
+                let root = encoder.encode(Bound::of(bound))?;
+                if self.format == Format::Dimacs {
+                    let legend = question.legend(problem, goal.meaning, Kind::Dimacs);
+                    return Ok(self.cnf(&CnfInstance::new(problem, question, &encoder, root), &legend)?);
+                }
+                CircuitInstance::bounded(question, &encoder, root, dialect)
+            }
+        };
+        instance.graph.set_comment(&question.comments(problem, goal.meaning, Kind::Aiger));
+        let legend = question.legend(problem, goal.meaning, Kind::Aiger);
+        Ok(self.circuit(&instance.graph, &legend, |bytes| instance.save(problem, bytes, &arguments.output))?)
+    }
+
+    fn system(&self) -> Result<(), Failure> {
+        let machine = bare_system(&self.problem.system, self.problem.model(), self.arguments.dialect(), self.limits())?;
+        let (graph, _) = aiger::build(machine.circuit(), &machine.netlist);
+        let legend = "frame t is the state after t steps, and the outputs are the propositions";
+        Ok(self.circuit(&graph, legend, |bytes| save(&self.arguments.output, |file| file.write_all(bytes)))?)
+    }
+
+    fn cnf(&self, instance: &CnfInstance, legend: &str) -> Result<(), Error> {
+        match self.arguments.is_for_standard_output() {
+            true => print(|out| instance.write(out))?,
+            false => instance.save(&self.arguments.output)?,
+        }
+        let clausifier = &instance.cnf.clausifier;
+        let variables = counted(clausifier.variable_count() as usize, "variable");
+        warn(format_args!("{variables}, {}; {legend}", counted(clausifier.clause_count() as usize, "clause")));
+        Ok(())
+    }
+
+    fn circuit(&self, graph: &Graph, legend: &str, save: impl FnOnce(&[u8]) -> Result<(), Error>) -> Result<(), Error> {
+        let bytes = graph.to_bytes(self.format == Format::Aag).map_err(Error::writing(&self.arguments.output))?;
+        match self.arguments.is_for_standard_output() {
+            true => print(|out| out.write_all(&bytes))?,
+            false => save(&bytes)?,
+        }
+        let (inputs, gates) = (counted(graph.input_count(), "input"), counted(graph.gate_count(), "gate"));
+        let latches = if graph.latch_count() == 1 { "latch" } else { "latches" };
+        warn(format_args!("{inputs}, {} {latches}, {gates}; {legend}", graph.latch_count()));
+        Ok(())
+    }
 }

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use episat_encoders::formula::FormulaId;
 use episat_encoders::goal::Meaning;
+use episat_encoders::normal::Normaliser;
 
 use super::Decider;
 use crate::budget::{Budget, GaveUp};
@@ -11,7 +12,7 @@ use crate::error::Failure;
 use crate::options::{Engine, Options};
 use crate::outcome::Outcome;
 use crate::problem::Problem;
-use crate::symbolic::{Labels, Normaliser, Search, Space, explain, once, strategy};
+use crate::symbolic::{Labels, Search, Space, explain, once, strategy};
 use crate::witness::{self, Hazard, Witness};
 
 /// What both engines on diagrams work with.

@@ -1,23 +1,27 @@
 //! The engines. Each joins an encoder to a solver, or walks the semantics, behind the one trait [`Decider`].
 
+mod aiger;
 mod bdd;
 mod bdd_bmc;
 mod bmc;
 mod checker;
 mod explicit;
+mod race;
 mod turns;
 mod worker;
 
-use episat_solver_adapters::Solver;
+use episat_solver_adapters::{CircuitChecker, Solver};
 
 pub use checker::Checker;
 pub use worker::STACK_BYTES;
 
 use crate::budget::{Budget, GaveUp};
-use crate::error::Failure;
-use crate::options::Options;
+use crate::error::{Error, Failure};
+use crate::options::{Engine, Options};
 use crate::outcome::Outcome;
 use crate::witness::Hazard;
+
+const DEFAULT_CHECKER: &str = "abc";
 
 /// An engine at work on one model. It keeps what it has found out from one formula to the next.
 trait Decider {
@@ -37,13 +41,30 @@ fn not_complete() -> Failure {
     GaveUp::Because("this needs all reachable states, so use the engine auto, bdd or explicit".into()).into()
 }
 
-/// The options, with the solver looked up.
+/// The options, with the solvers looked up.
 struct Setup {
     options: Options,
     solver: Solver,
+    checker: Option<CircuitChecker>,
 }
 
 impl Setup {
+    fn new(mut options: Options) -> Result<Setup, Error> {
+        if options.engine == Engine::Aiger {
+            options.checker = options.checker.or(options.solver.take());
+        }
+        let solver = options.solver.as_deref().map_or(Ok(Solver::Embedded), Solver::find)?;
+        let checker = match (&options.checker, options.engine) {
+            (Some(name), _) => Some(CircuitChecker::find(name)?),
+            (None, Engine::Aiger) => Some(CircuitChecker::find(DEFAULT_CHECKER)?),
+            (None, _) => CircuitChecker::find(DEFAULT_CHECKER).ok(),
+        };
+        if let Some(folder) = &options.keep {
+            std::fs::create_dir_all(folder).map_err(Error::writing(folder))?;
+        }
+        Ok(Setup { options, solver, checker })
+    }
+
     /// Whether instances go to files, so that work cut off at exit would leave something behind.
     fn uses_files(&self) -> bool {
         self.options.keep.is_some() || !matches!(self.solver, Solver::Embedded)

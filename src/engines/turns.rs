@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
+use episat_solver_adapters::Pause;
+
 const SLICE_MICROSECONDS: u64 = 20_000;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -42,13 +44,13 @@ impl Turns {
     }
 
     pub fn take(&self, seat: usize) -> Turn<'_> {
-        self.wait(seat, self.change(seat, Status::Waiting));
+        self.wait(seat, self.change(seat, Status::Waiting), &|_| ());
         Turn(self, seat)
     }
 
-    pub fn offer(&self, seat: usize) {
+    pub fn offer(&self, seat: usize, pause: Pause) {
         if self.now() > self.since[seat].load(Ordering::Relaxed) + SLICE_MICROSECONDS {
-            self.wait(seat, self.change(seat, Status::Waiting));
+            self.wait(seat, self.change(seat, Status::Waiting), pause);
         }
     }
 
@@ -65,7 +67,7 @@ impl Turns {
         seats
     }
 
-    fn wait(&self, seat: usize, seats: MutexGuard<Vec<Seat>>) {
+    fn wait(&self, seat: usize, mut seats: MutexGuard<Vec<Seat>>, pause: Pause) {
         let must_wait = |seats: &mut Vec<Seat>| {
             let goes_first = |&other: &usize| match seats[other].status {
                 Status::Waiting => (seats[other].microseconds, other) < (seats[seat].microseconds, seat),
@@ -73,7 +75,11 @@ impl Turns {
             };
             (0..seats.len()).filter(goes_first).count() >= self.cores
         };
-        let mut seats = self.has_changed.wait_while(seats, must_wait).unwrap_or_else(PoisonError::into_inner);
+        if must_wait(&mut seats) {
+            pause(true);
+            seats = self.has_changed.wait_while(seats, must_wait).unwrap_or_else(PoisonError::into_inner);
+            pause(false);
+        }
         seats[seat].status = Status::Running;
         self.since[seat].store(self.now(), Ordering::Relaxed);
     }
@@ -104,7 +110,7 @@ mod tests {
                     most = most.max(running.fetch_add(1, Ordering::SeqCst) + 1);
                     std::thread::yield_now();
                     running.fetch_sub(1, Ordering::SeqCst);
-                    turns.offer(seat);
+                    turns.offer(seat, &|_| ());
                 }
                 most
             };

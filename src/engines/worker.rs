@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 use std::thread::JoinHandle;
 
+use super::aiger::Aiger;
 use super::bdd::{Bdd, Symbolic};
 use super::bdd_bmc::BddBmc;
 use super::bmc::Bmc;
@@ -32,6 +33,9 @@ impl Worker {
             let (problem, options) = (&*problem, &setup.options);
             let serve = |decider: &mut dyn Decider| inbox.iter().for_each(|job| job(decider));
             match engine {
+                Engine::Aiger => {
+                    setup.checker.iter().for_each(|checker| serve(&mut Aiger { problem, options, checker }))
+                }
                 Engine::Bmc => serve(&mut Bmc { problem, setup: &setup }),
                 Engine::Bdd => serve(&mut Bdd::new(Symbolic::new(problem, options, &OnceCell::new()))),
                 Engine::BddBmc => serve(&mut BddBmc(Symbolic::new(problem, options, &OnceCell::new()))),
@@ -43,7 +47,10 @@ impl Worker {
         Ok(Worker { engine, jobs, thread })
     }
 
-    /// A worker that has died drops the job, which the sender sees as a missing reply.
+    pub fn has_died(&self) -> bool {
+        self.thread.is_finished()
+    }
+
     pub fn send(&self, job: Job) {
         let _ = self.jobs.send(job);
     }

@@ -5,59 +5,74 @@ use std::borrow::Cow;
 use episat_encoders::bmc::{Encoding, Layout, Settings};
 use serde::{Deserialize, Serialize};
 
-use super::{Instance, Question};
+use super::Question;
+use crate::problem::Problem;
 use crate::stored::Format;
 
 #[derive(Serialize, Deserialize)]
 pub struct Map<'a> {
     format: String,
     version: u32,
-    kind: Kind,
+    pub kind: Kind,
     /// Counted from 1.
     pub formula: usize,
-    bound: usize,
-    encoding: Encoding,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    encoding: Option<Encoding>,
     deadlock_free: bool,
     start_chosen: bool,
-    pub variables: u32,
-    pub clauses: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub variables: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub clauses: Option<u64>,
     pub fingerprint: String,
     pub layout: Layout,
     /// The whole ISPL text, so that decoding needs no other file.
     pub model: Cow<'a, str>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Kind {
+pub enum Kind {
     Dimacs,
+    Aiger,
+}
+
+impl Kind {
+    /// What solvers call it that there is a witness, and that there is none.
+    pub fn answers(self) -> (&'static str, &'static str) {
+        match self {
+            Kind::Dimacs => ("satisfiable", "unsatisfiable"),
+            Kind::Aiger => ("unsafe", "safe"),
+        }
+    }
 }
 
 impl<'a> Map<'a> {
     pub const FORMAT: Format = Format { name: "episat-map", version: 1, what: "map" };
 
-    pub fn new(instance: &Instance<'a>) -> Map<'a> {
-        let Instance { problem, question, encoder, cnf } = instance;
+    pub fn new(problem: &'a Problem, question: Question, kind: Kind, fingerprint: String, layout: Layout) -> Map<'a> {
         Map {
             format: Self::FORMAT.name.into(),
             version: Self::FORMAT.version,
-            kind: Kind::Dimacs,
+            kind,
             formula: question.formula + 1,
             bound: question.bound,
-            encoding: question.settings.encoding,
+            encoding: question.bound.map(|_| question.settings.encoding),
             deadlock_free: question.settings.is_deadlock_free,
             start_chosen: question.is_start_chosen,
-            variables: cnf.clausifier.variable_count(),
-            clauses: cnf.clausifier.clause_count(),
-            fingerprint: cnf.fingerprint.clone(),
-            layout: encoder.layout(&cnf.clausifier),
+            variables: None,
+            clauses: None,
+            fingerprint,
+            layout,
             model: Cow::Borrowed(&problem.source),
         }
     }
 
     pub fn question(&self, formula: usize) -> Question {
-        let settings =
-            Settings { encoding: self.encoding, is_deadlock_free: self.deadlock_free, is_incremental: false };
+        let encoding = self.encoding.unwrap_or_default();
+        let settings = Settings { encoding, is_deadlock_free: self.deadlock_free, is_incremental: false };
         Question { formula, bound: self.bound, settings, is_start_chosen: self.start_chosen }
     }
 }

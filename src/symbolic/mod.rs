@@ -9,7 +9,6 @@ mod gates;
 mod hazards;
 mod label;
 mod levels;
-mod normal;
 mod order;
 mod parts;
 mod paths;
@@ -24,7 +23,6 @@ mod walk;
 
 pub use explain::explain;
 pub use label::Labels;
-pub use normal::Normaliser;
 pub use search::Search;
 pub use space::{Space, once};
 pub use strategy::strategy;

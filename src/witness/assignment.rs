@@ -9,65 +9,74 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::semantics::{Fragment, JointAction, State, StateId, Stepper};
 
-/// The fragment, in which state 0 is the layout's first. There is none if the layout does not fit the system.
-pub fn fragment_of<'a>(system: &'a System, layout: &Layout, is_true: impl Fn(i32) -> bool) -> Option<Fragment<'a>> {
-    let exists = |&(agent, action): &(usize, usize)| system.agents.get(agent).is_some_and(|a| action < a.actions.len());
-    if !layout.moves.iter().flatten().all(exists) {
-        return None;
-    }
-    let lines = layout
-        .effects
-        .iter()
-        .zip(0..)
-        .flat_map(|((agent, lines), effect)| lines.iter().map(move |&line| ((*agent, line as usize), effect)));
-    let reader = Reader {
-        stepper: Stepper::new(system),
-        layout,
-        is_move: layout.moves.iter().flatten().copied().collect(),
-        effect_of: lines.collect(),
-    };
-    let chosen = |choices: &[(u32, i32)]| choices.iter().filter(|c| is_true(c.1)).map(|c| c.0).collect::<Vec<u32>>();
-    let mut fragment = Fragment::new(system);
-    let mut states: Vec<Option<StateId>> = Vec::new();
-    let mut steps_taken = FxHashMap::default();
-    for origin in &layout.states {
-        states.push(match origin {
-            Origin::Free { base, digits } => {
-                let mut state = base.clone();
-                for &(variable, _, weight) in digits.iter().filter(|digit| is_true(digit.1)) {
-                    *state.get_mut(variable)? = state.get(variable)?.checked_add(weight)?;
-                }
-                let in_range =
-                    system.variables.iter().zip(&state).all(|(variable, &value)| variable.domain.contains(value));
-                (state.len() == system.variables.len() && in_range).then(|| fragment.add_state(&state))
-            }
-            Origin::Step { from, moves, effects } => states.get(*from)?.and_then(|from| {
-                let choice = (from, chosen(moves), chosen(effects));
-                if system.is_interleaved() && choice.1.is_empty() {
-                    return Some(from);
-                }
-                *steps_taken.entry(choice).or_insert_with_key(|(_, moves, effects)| {
-                    let (action, next) = reader.step(&fragment.state(from), moves, effects)?;
-                    Some(fragment.add_step(from, &action, &next))
-                })
-            }),
-            Origin::Select { condition, then, otherwise } => {
-                *states.get(*if condition.is_some_and(&is_true) { then } else { otherwise })?
-            }
-        });
-    }
-    states.first()?.and(Some(fragment))
-}
-
-struct Reader<'a> {
+pub struct Reader<'a> {
+    pub fragment: Fragment<'a>,
     stepper: Stepper<'a>,
     layout: &'a Layout,
     is_move: FxHashSet<(usize, usize)>,
     /// By agent and line.
     effect_of: FxHashMap<(usize, usize), u32>,
+    /// By state, moves and effects.
+    steps_taken: FxHashMap<(StateId, Vec<u32>, Vec<u32>), Option<StateId>>,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    /// There is none if the layout does not fit the system.
+    pub fn new(system: &'a System, layout: &'a Layout) -> Option<Self> {
+        let exists =
+            |&(agent, action): &(usize, usize)| system.agents.get(agent).is_some_and(|a| action < a.actions.len());
+        let effects = layout.effects.iter().zip(0..);
+        let lines = effects
+            .flat_map(|((agent, lines), effect)| lines.iter().map(move |&line| ((*agent, line as usize), effect)));
+        layout.moves.iter().flatten().all(exists).then(|| Reader {
+            fragment: Fragment::new(system),
+            stepper: Stepper::new(system),
+            layout,
+            is_move: layout.moves.iter().flatten().copied().collect(),
+            effect_of: lines.collect(),
+            steps_taken: FxHashMap::default(),
+        })
+    }
+
+    /// Adds the states and steps of one assignment to the fragment. Gives the layout's first state, if it is one.
+    pub fn read(&mut self, is_true: impl Fn(i32) -> bool) -> Option<StateId> {
+        let chosen =
+            |choices: &[(u32, i32)]| choices.iter().filter(|c| is_true(c.1)).map(|c| c.0).collect::<Vec<u32>>();
+        let (system, mut states) = (self.stepper.system, Vec::<Option<StateId>>::new());
+        for origin in &self.layout.states {
+            states.push(match origin {
+                Origin::Free { base, digits } => {
+                    let mut state = base.clone();
+                    for &(variable, _, weight) in digits.iter().filter(|digit| is_true(digit.1)) {
+                        *state.get_mut(variable)? = state.get(variable)?.checked_add(weight)?;
+                    }
+                    let in_range =
+                        system.variables.iter().zip(&state).all(|(variable, &value)| variable.domain.contains(value));
+                    (state.len() == system.variables.len() && in_range).then(|| self.fragment.add_state(&state))
+                }
+                Origin::Step { from, moves, effects } => {
+                    states.get(*from)?.and_then(|from| self.take_step((from, chosen(moves), chosen(effects))))
+                }
+                Origin::Select { condition, then, otherwise } => {
+                    *states.get(*if condition.is_some_and(&is_true) { then } else { otherwise })?
+                }
+            });
+        }
+        *states.first()?
+    }
+
+    fn take_step(&mut self, choice: (StateId, Vec<u32>, Vec<u32>)) -> Option<StateId> {
+        let (from, moves, effects) = &choice;
+        if self.stepper.system.is_interleaved() && moves.is_empty() {
+            return Some(*from);
+        } else if let Some(&known) = self.steps_taken.get(&choice) {
+            return known;
+        }
+        let step = self.step(&self.fragment.state(*from), moves, effects);
+        let next = step.map(|(action, next)| self.fragment.add_step(*from, &action, &next));
+        *self.steps_taken.entry(choice).or_insert(next)
+    }
+
     fn step(&self, state: &[i64], moves: &[u32], preferred: &[u32]) -> Option<(JointAction, State)> {
         let system = self.stepper.system;
         let mut actions = vec![None; system.agents.len()];

@@ -13,6 +13,7 @@ use episat_encoders::bmc::Layout;
 use episat_encoders::goal::Goal;
 use episat_encoders::system::AgentId;
 
+pub use assignment::Reader;
 pub use json::{Document, action_entry, state_entry};
 pub use replay::replay;
 pub use text::{joint_action, values, write_text};
@@ -119,9 +120,10 @@ pub fn decoded(
     is_true: impl Fn(i32) -> bool,
     budget: &Budget,
 ) -> Result<Witness, Failure> {
-    let fragment = assignment::fragment_of(&problem.system, layout, is_true);
-    let mut graph =
-        fragment.ok_or_else(|| Error::answer("the assignment describes no state of the model"))?.into_graph();
+    let read =
+        Reader::new(&problem.system, layout).and_then(|mut reader| Some((reader.read(is_true)?, reader.fragment)));
+    let (start, fragment) = read.ok_or_else(|| Error::answer("the assignment describes no state of the model"))?;
+    let mut graph = fragment.into_graph();
     graph.is_deadlock_free = is_deadlock_free;
-    checked(problem, formula, &problem.goal(formula)?, &graph, &[0], budget)
+    checked(problem, formula, &problem.goal(formula)?, &graph, &[start], budget)
 }

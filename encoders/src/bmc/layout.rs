@@ -1,7 +1,7 @@
 //! How to read states off an assignment. It is stored in map files, so its meaning is fixed.
 //!
 //! A layout speaks only of the model's own variables, actions and lines, not of how they were encoded. `L` is a
-//! literal: of the circuit while encoding, and of the CNF afterwards, where one that is absent counts as false.
+//! literal: of the circuit while encoding, and of the file afterwards, where one that is absent counts as false.
 
 use serde::{Deserialize, Serialize};
 

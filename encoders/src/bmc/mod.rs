@@ -5,15 +5,17 @@ mod k_path;
 mod layout;
 mod linear;
 mod meski;
+mod names;
 mod path_sets;
 mod penczek_lomuscio;
-mod unrolling;
+pub(crate) mod unrolling;
 
 use serde::{Deserialize, Serialize};
 
 pub use layout::{Layout, Origin};
 
-use crate::circuit::{Circuit, Clausifier, Lit};
+use crate::aiger::{Dialect, Netlist};
+use crate::circuit::{Circuit, Lit};
 use crate::goal::Goal;
 use crate::model::Model;
 use crate::system::System;
@@ -46,7 +48,7 @@ impl Encoding {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
-    #[error("bounded model checking does not take past operators")]
+    #[error("past operators have no encoding for a solver; the engines bdd and explicit take them")]
     Past,
     #[error("the penczek-lomuscio encoding takes only formulas without the prefix LTL or CTL*")]
     NotBranching,
@@ -162,8 +164,17 @@ impl<'a> Encoder<'a> {
         &mut self.context.unrolling.circuit
     }
 
-    pub fn layout(&self, clausifier: &Clausifier) -> Layout {
-        self.context.unrolling.layout(clausifier)
+    /// `literal` gives a file's literal for an input, unless the input is false there.
+    pub fn layout(&self, literal: impl Fn(Lit) -> Option<i32>) -> Layout {
+        self.context.unrolling.layout(literal)
+    }
+
+    /// A circuit without latches, with the root as its output. Inputs are named by the layout's state that they choose.
+    pub fn netlist(&self, root: Lit, dialect: Dialect) -> Netlist {
+        let unrolling = &self.context.unrolling;
+        let names =
+            (0..unrolling.state_count()).flat_map(|state| unrolling.input_names(state, &format!("state{state}")));
+        Netlist { outputs: vec![("goal".into(), root)], names: names.collect(), ..Netlist::new(dialect) }
     }
 }
 
@@ -186,6 +197,13 @@ impl Context<'_> {
         self.paths_used = count;
         Ok(self.unrolling.circuit.all(unfolding))
     }
+}
+
+/// A circuit that is satisfiable exactly if the system has an initial state.
+pub fn initial_query(system: &System, model: &Model, limits: Limits) -> (Circuit, Lit) {
+    let mut unrolling = Unrolling::new(system, model, limits);
+    let (_, is_initial) = unrolling.initial_state();
+    (unrolling.circuit, is_initial)
 }
 
 /// A circuit that is unsatisfiable only if every state of the system has a successor.

@@ -6,22 +6,22 @@ use smallvec::SmallVec;
 use super::choices::Exclusions;
 use super::layout::{Layout, Origin};
 use super::{Error, Limits};
-use crate::circuit::{Circuit, Clausifier, Image, Lit, Word};
+use crate::circuit::{Circuit, Image, Lit, Word};
 use crate::formula::{Formula, FormulaId, Formulas, Relation};
 use crate::model::{Model, ValueSet};
 use crate::system::{AgentId, System, VariableId};
 
 /// A position in the layout's table of states.
-pub(super) type StateId = usize;
+pub(crate) type StateId = usize;
 
-pub(super) struct Step {
+pub(crate) struct Step {
     pub next: StateId,
     /// The agents' choices make a joint action.
     pub acts: Lit,
     pub in_range: Lit,
 }
 
-pub(super) struct Unrolling<'a> {
+pub(crate) struct Unrolling<'a> {
     pub system: &'a System,
     pub model: &'a Model,
     pub circuit: Circuit,
@@ -96,6 +96,46 @@ impl<'a> Unrolling<'a> {
     pub fn free_state(&mut self) -> (StateId, Lit) {
         let system = self.system;
         self.state_within(|variable| ValueSet::of(&system.variables[variable].domain))
+    }
+
+    pub fn constant_state(&mut self, values: &[i64]) -> StateId {
+        self.state_within(|variable| ValueSet::range(values[variable], values[variable])).0
+    }
+
+    /// The bits of the state in which each variable has the least value that InitStates plainly allows it.
+    pub fn least_initial_state(&self) -> Vec<Lit> {
+        let (coding, mut bits) = (&self.model.coding, Vec::new());
+        for (id, (variable, values)) in self.system.variables.iter().zip(&self.model.initial_values).enumerate() {
+            let offset = values.values().next().map_or(0, |least| least.abs_diff(variable.domain.low()));
+            let is_set = |place: u64| if coding.is_one_hot(id) { place == offset } else { offset >> place & 1 == 1 };
+            bits.extend((0..coding.bits(id).len() as u64).map(is_set).map(Lit::constant));
+        }
+        bits
+    }
+
+    /// The state that these bits hold. Whoever drives them sees to it that they hold one.
+    pub fn state_of(&mut self, bits: Vec<Lit>) -> StateId {
+        let (coding, mut digits) = (&self.model.coding, Vec::new());
+        for variable in 0..self.system.variables.len() {
+            let weight = |place: i64| if coding.is_one_hot(variable) { place } else { 1 << place };
+            digits.extend(
+                bits[coding.bits(variable)].iter().zip(0..).map(|(&bit, place)| (variable, bit, weight(place))),
+            );
+        }
+        let base = self.system.variables.iter().map(|variable| variable.domain.low()).collect();
+        self.add_state(bits, Origin::Free { base, digits })
+    }
+
+    pub fn bits(&self, state: StateId) -> &[Lit] {
+        &self.states[state].0
+    }
+
+    pub fn origin(&self, state: StateId) -> &Origin<Lit> {
+        &self.states[state].1
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.states.len()
     }
 
     fn state_within(&mut self, possible: impl Fn(VariableId) -> ValueSet) -> (StateId, Lit) {
@@ -183,7 +223,7 @@ impl<'a> Unrolling<'a> {
     }
 
     /// A condition on the model's state bits, at one of our states.
-    fn at(&mut self, condition: Lit, state: StateId) -> Lit {
+    pub fn at(&mut self, condition: Lit, state: StateId) -> Lit {
         let (source, bits) = (&self.model.circuit, &self.states[state].0);
         if source.is_input(condition.node()) {
             return bits[condition.node() - 1].negated_if(condition.is_negated());
@@ -256,12 +296,12 @@ impl<'a> Unrolling<'a> {
         Ok(is_linked)
     }
 
-    pub fn layout(&self, clausifier: &Clausifier) -> Layout {
+    pub fn layout(&self, literal: impl Fn(Lit) -> Option<i32>) -> Layout {
         let effects = self.model.rules.iter().flat_map(|rule| rule.effects.iter().map(|effect| (rule.agent, effect)));
         Layout {
             moves: self.model.moves.members.iter().map(|members| members.to_vec()).collect(),
             effects: effects.filter(|e| e.1.preferred.is_some()).map(|(agent, e)| (agent, e.lines.to_vec())).collect(),
-            states: self.states.iter().map(|state| state.1.translate(|lit| clausifier.input_variable(lit))).collect(),
+            states: self.states.iter().map(|state| state.1.translate(&literal)).collect(),
         }
     }
 }

@@ -39,13 +39,13 @@ impl Decider for Bmc<'_> {
             !setup.uses_files() && (goal.meaning == Meaning::Refutes || problem.has_one_initial_state());
         let limits = Limits { size: budget.circuit_size(), is_interrupted: &|| budget.stop.is_stopped() };
         let encoder = Encoder::new(&problem.system, problem.model(), &goal, settings, limits)?;
-        let question = Question { formula, bound: 0, settings, is_start_chosen: false };
+        let question = Question { formula, bound: None, settings, is_start_chosen: false };
         let oracle = Oracle::new(problem, setup, budget);
         let mut search =
-            Search { problem, setup, budget, goal: &goal, encoder, oracle, question, first_searched: None };
+            Search { problem, setup, budget, goal: &goal, encoder, oracle, question, bound: 0, first_searched: None };
         search.run().map_err(|failure| match failure {
-            Failure::GaveUp(reason @ (GaveUp::Stopped | GaveUp::Memory)) if search.question.bound > 0 => {
-                GaveUp::Because(format!("{reason}; {}", search.nothing_up_to(search.question.bound - 1))).into()
+            Failure::GaveUp(reason @ (GaveUp::Stopped | GaveUp::Memory)) if search.bound > 0 => {
+                GaveUp::Because(format!("{reason}; {}", search.nothing_up_to(search.bound - 1))).into()
             }
             other => other,
         })
@@ -59,8 +59,9 @@ struct Search<'a> {
     goal: &'a Goal,
     encoder: Encoder<'a>,
     oracle: Oracle<'a>,
-    /// Its bound only grows.
     question: Question,
+    /// It only grows.
+    bound: usize,
     /// The first bound that constant folding did not rule out.
     first_searched: Option<usize>,
 }
@@ -99,10 +100,10 @@ impl Search<'_> {
             if solution.is_some() || is_bound_irrelevant {
                 return Ok(solution);
             }
-            if self.last_bound().is_some_and(|last| self.question.bound >= last) {
-                return Err(GaveUp::Because(self.nothing_up_to(self.question.bound)).into());
+            if self.last_bound().is_some_and(|last| self.bound >= last) {
+                return Err(GaveUp::Because(self.nothing_up_to(self.bound)).into());
             }
-            self.question.bound += 1;
+            self.bound += 1;
         }
     }
 
@@ -121,7 +122,7 @@ impl Search<'_> {
     }
 
     fn at_present_bound(&mut self, start: &[Lit]) -> Result<Option<Solution>, Failure> {
-        let steps = self.question.bound;
+        let steps = self.bound;
         let has_own_links = self.question.settings.encoding == Encoding::PathSets && !self.setup.uses_files();
         if has_own_links && self.goal.has_common_knowledge() && steps > 1 {
             // A chain costs a path for each link, so first see that its last state exists, and then try short ones.
@@ -144,19 +145,20 @@ impl Search<'_> {
         if root != Lit::FALSE {
             self.first_searched.get_or_insert(bound.steps);
         }
-        self.oracle.solve(&mut self.encoder, root, start, self.question)
+        self.oracle.solve(&mut self.encoder, root, start, Question { bound: Some(self.bound), ..self.question })
     }
 
     fn replayed(&self, solution: &Solution) -> Result<Witness, Failure> {
         let Question { formula, settings, .. } = self.question;
-        let (layout, is_true) = (self.encoder.layout(&solution.clausifier), |l| solution.assignment.value(l));
+        let (layout, is_true) =
+            (self.encoder.layout(|input| solution.clausifier.input_variable(input)), |l| solution.assignment.value(l));
         witness::decoded(self.problem, formula, &layout, settings.is_deadlock_free, is_true, self.budget)
     }
 
     fn outcome(&self, holds: bool, solution: &Solution, witness: Witness) -> Outcome {
         let (variables, clauses) = (solution.clausifier.variable_count(), solution.clausifier.clause_count());
         Outcome {
-            bound: Some(self.question.bound),
+            bound: Some(self.bound),
             size: Some(Size { paths: self.encoder.path_count(), variables, clauses }),
             witness: (!self.setup.options.skips_witnesses).then_some(witness),
             ..Outcome::decided(holds, Engine::Bmc)

@@ -6,12 +6,12 @@ use std::path::Path;
 use episat_encoders::bmc::Encoder;
 use episat_encoders::circuit::{Circuit, Clausifier, Lit};
 use episat_encoders::dimacs::Cnf;
-use episat_solver_adapters::{Answer, Assignment, Embedded, Fault, SatSolver, Solver, SolverError, WholeFile};
+use episat_solver_adapters::{Answer, Assignment, Embedded, Fault, SatSolver, Solver, SolverError};
 
 use crate::budget::{Budget, GaveUp};
 use crate::engines::Setup;
 use crate::error::{Error, Failure};
-use crate::instance::{Instance, Question};
+use crate::instance::{CnfInstance, Question, save};
 use crate::problem::Problem;
 
 pub(super) struct Solution {
@@ -93,7 +93,7 @@ impl<'a> Oracle<'a> {
             let clausifier = &self.incremental.clausifier;
             return Ok(assignment.map(|assignment| Solution { root, clausifier: clausifier.clone(), assignment }));
         }
-        let instance = Instance::new(self.problem, question, encoder, whole);
+        let instance = CnfInstance::new(self.problem, question, encoder, whole);
         let answer = match &self.setup.options.keep {
             Some(folder) => self.solve_and_keep(&instance, question, folder)?,
             None => self.solve_afresh(&instance.cnf)?,
@@ -108,16 +108,14 @@ impl<'a> Oracle<'a> {
         solver.solve(&[], &self.budget.stop)
     }
 
-    fn solve_and_keep(&mut self, instance: &Instance, question: Question, folder: &Path) -> Result<Answer, Error> {
-        let count = self.last_kept.filter(|last| last.0 == question.bound).map_or(1, |last| last.1 + 1);
-        self.last_kept = Some((question.bound, count));
+    fn solve_and_keep(&mut self, instance: &CnfInstance, question: Question, folder: &Path) -> Result<Answer, Error> {
+        let bound = question.bound.unwrap_or_default();
+        let count = self.last_kept.filter(|last| last.0 == bound).map_or(1, |last| last.1 + 1);
+        self.last_kept = Some((bound, count));
         let suffix = if count == 1 { String::new() } else { format!("-{count}") };
-        let path = folder.join(format!("formula{}-bound{}{suffix}.cnf", question.formula + 1, question.bound));
+        let path = folder.join(format!("formula{}-bound{bound}{suffix}.cnf", question.formula + 1));
         let answer_path = path.with_extension("answer");
-        let keep = |text: &[u8]| {
-            let write = |mut file: WholeFile| file.write_all(text).and_then(|()| file.commit());
-            WholeFile::create(&answer_path).and_then(write).map_err(Error::writing(&answer_path))
-        };
+        let keep = |text: &[u8]| save(&answer_path, |file| file.write_all(text));
         // An answer from an earlier run must not stand beside the new instance if this run is cut off.
         let _ = std::fs::remove_file(&answer_path);
         instance.save(&path)?;

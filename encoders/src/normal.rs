@@ -1,19 +1,20 @@
-//! Formulas in the few forms that diagrams compute.
+//! Formulas in the few forms that decision diagrams and sequential circuits compute.
 //!
 //! Every quantifier is `Some`. A finite path has `X`, `U` or `G` over state formulas. An infinite one has a path
 //! formula with negation only inside its state formulas, and is left only where a tableau is needed. A formula
 //! that has a witness has `Not` only before formulas without modalities.
 
-use episat_encoders::formula::{Formula, FormulaId, Formulas, Horizon, Quantifier};
-use episat_encoders::system::System;
+use crate::formula::{Formula, FormulaId, Formulas, Horizon, Quantifier};
+use crate::system::System;
 use rustc_hash::FxHashMap;
 
 pub struct Normaliser<'a> {
     source: &'a Formulas,
     pub formulas: Formulas,
-    truth: FormulaId,
+    pub truth: FormulaId,
     /// An infinite path starts here. Unlike `EG true`, it needs no loop as its witness in a model without deadlock.
-    endless: FormulaId,
+    pub endless: FormulaId,
+    keeps_release: bool,
     done: FxHashMap<(FormulaId, bool), FormulaId>,
 }
 
@@ -22,7 +23,19 @@ impl<'a> Normaliser<'a> {
         let mut formulas = Formulas::default();
         let truth = formulas.add(Formula::Constant(true));
         let endless = formulas.add(Formula::Paths(Quantifier::Some, Horizon::Infinite, truth));
-        Normaliser { source: &system.formulas, formulas, truth, endless, done: FxHashMap::default() }
+        Normaliser {
+            source: &system.formulas,
+            formulas,
+            truth,
+            endless,
+            keeps_release: false,
+            done: FxHashMap::default(),
+        }
+    }
+
+    /// A finite path may then also have `R`, which is otherwise split into two cases that repeat its right operand.
+    pub fn keeping_release(system: &'a System) -> Self {
+        Normaliser { keeps_release: true, ..Normaliser::new(system) }
     }
 
     /// The formula, or its negation.
@@ -105,6 +118,10 @@ impl<'a> Normaliser<'a> {
                 return self.finite(Until(meanwhile, target));
             }
             Globally(always) if is_state(always) => return self.finite(Globally(always)),
+            Release(release, always) if is_state(release) && is_state(always) && self.keeps_release => {
+                let released = self.some_path(horizon, release);
+                return self.finite(Release(released, always));
+            }
             Release(release, always) if is_state(release) && is_state(always) => {
                 let both = self.formulas.add(And([release, always].into()));
                 let released = self.some_path(horizon, both);

@@ -1,0 +1,216 @@
+//! One sequential circuit for a whole goal: its output can be reached exactly when some initial state satisfies it.
+//!
+//! Each modality has a copy of the state, and all copies run side by side, each free to idle. A subformula is a
+//! signal that is true only if the subformula holds in the present state of the copy that it is read at, and that
+//! its own copies can make true whenever it does. `docs/aiger.md` has the argument.
+
+mod copy;
+mod lasso;
+mod system;
+
+use rustc_hash::FxHashMap;
+
+pub use system::bare_system;
+
+use crate::aiger::{Dialect, Netlist};
+use crate::bmc::unrolling::{StateId, Unrolling};
+use crate::bmc::{Error, Layout, Limits};
+use crate::circuit::{Circuit, Lit};
+use crate::formula::{Formula, FormulaId, Formulas, Relation};
+use crate::model::Model;
+use crate::normal::Normaliser;
+use crate::system::System;
+use copy::{Copy, Source};
+
+/// What the circuit is to find.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    /// One of the system's formulas, or with `false` its negation. It must have a goal of that sign. With none, any
+    /// initial state that has a fair path will do.
+    pub formula: Option<(FormulaId, bool)>,
+    /// Only this initial state counts.
+    pub start: Option<&'a [i64]>,
+    pub is_deadlock_free: bool,
+    pub dialect: Dialect,
+}
+
+pub struct Machine<'a> {
+    unrolling: Unrolling<'a>,
+    pub netlist: Netlist,
+    is_deadlock_free: bool,
+    copy_count: usize,
+}
+
+/// Where a state formula is read.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Here {
+    state: StateId,
+    /// The state may be another in the next frame. It depends on no subformula.
+    changes: Lit,
+    /// The formula may be needed at one state after another, so its copies must be able to start again.
+    is_repeated: bool,
+    /// False inside a fairness condition, and if there is none.
+    is_fair: bool,
+}
+
+struct Builder<'a, 'b> {
+    machine: &'b mut Machine<'a>,
+    formulas: &'b Formulas,
+    fairness: &'b [FormulaId],
+    endless: FormulaId,
+    done: FxHashMap<(FormulaId, Here), Lit>,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(system: &'a System, model: &'a Model, task: Task, limits: Limits<'a>) -> Result<Self, Error> {
+        let mut normaliser = Normaliser::keeping_release(system);
+        let root = task.formula.map_or(normaliser.truth, |(formula, positive)| normaliser.signed(formula, positive));
+        let fairness: Vec<FormulaId> = system.fairness.iter().map(|&id| normaliser.signed(id, true)).collect();
+        let mut machine = Machine::empty(system, model, task.dialect, limits);
+        machine.is_deadlock_free = task.is_deadlock_free;
+        let (formulas, endless) = (&normaliser.formulas, normaliser.endless);
+        let mut builder =
+            Builder { machine: &mut machine, formulas, fairness: &fairness, endless, done: Default::default() };
+        let is_shown = builder.initially(root, Source::Initial { only: task.start, restarts: false })?;
+        machine.netlist.outputs.push(("goal".into(), is_shown));
+        Ok(machine)
+    }
+
+    fn empty(system: &'a System, model: &'a Model, dialect: Dialect, limits: Limits<'a>) -> Self {
+        let unrolling = Unrolling::new(system, model, limits);
+        Machine { unrolling, netlist: Netlist::new(dialect), is_deadlock_free: false, copy_count: 0 }
+    }
+
+    pub fn circuit(&self) -> &Circuit {
+        &self.unrolling.circuit
+    }
+
+    /// It holds in each frame of a run.
+    pub fn layout(&self, literal: impl Fn(Lit) -> Option<i32>) -> Layout {
+        self.unrolling.layout(literal)
+    }
+}
+
+impl Builder<'_, '_> {
+    fn circuit(&mut self) -> &mut Circuit {
+        &mut self.machine.unrolling.circuit
+    }
+
+    /// A path from the first state needs no copy that keeps that state.
+    fn initially(&mut self, id: FormulaId, source: Source) -> Result<Lit, Error> {
+        let (formulas, is_fair) = (self.formulas, !self.fairness.is_empty());
+        match formulas[id] {
+            Formula::Paths(_, _, body) if formulas.is_path(body) => self.path(body, source, false, is_fair),
+            Formula::Or(ref cases) if formulas.is_modal(id) => {
+                let cases: Vec<Lit> =
+                    cases.iter().map(|&case| self.initially(case, source)).collect::<Result<_, _>>()?;
+                Ok(self.circuit().any(cases))
+            }
+            _ => {
+                let copy = self.machine.copy(source, false)?;
+                self.machine.advance(&copy, copy.state, Lit::FALSE);
+                let holds = self.at_last_state(id, copy.here(false, is_fair))?;
+                Ok(self.circuit().and(copy.is_active, holds))
+            }
+        }
+    }
+
+    fn holds(&mut self, id: FormulaId, here: Here) -> Result<Lit, Error> {
+        let formulas = self.formulas;
+        if !formulas.is_modal(id) {
+            return Ok(self.machine.unrolling.holds(formulas, id, here.state));
+        } else if let Some(&known) = self.done.get(&(id, here)) {
+            return Ok(known);
+        }
+        let holds = match formulas[id] {
+            _ if id == self.endless && self.machine.is_deadlock_free && !here.is_fair => Lit::TRUE,
+            Formula::Paths(_, _, body) => self.path(body, Source::Parent(here), here.is_repeated, here.is_fair)?,
+            Formula::Related(_, Relation::Previous | Relation::Earlier, _) => return Err(Error::Past),
+            Formula::Related(_, relation, body) => self.related(relation, body, here)?,
+            ref junction => {
+                let operands: Vec<Lit> =
+                    junction.operands().map(|id| self.holds(id, here)).collect::<Result<_, _>>()?;
+                if matches!(junction, Formula::And(_)) {
+                    self.circuit().all(operands)
+                } else {
+                    self.circuit().any(operands)
+                }
+            }
+        };
+        self.done.insert((id, here), holds);
+        Ok(holds)
+    }
+
+    /// Under fairness, a state counts only if a fair path starts there.
+    fn counts(&mut self, here: Here) -> Result<Lit, Error> {
+        if here.is_fair { self.holds(self.endless, here) } else { Ok(Lit::TRUE) }
+    }
+
+    fn at_last_state(&mut self, id: FormulaId, here: Here) -> Result<Lit, Error> {
+        let holds = self.holds(id, here)?;
+        let counts = if !here.is_fair || self.has_own_path(id) { Lit::TRUE } else { self.counts(here)? };
+        Ok(self.circuit().and(holds, counts))
+    }
+
+    fn has_own_path(&self, id: FormulaId) -> bool {
+        match self.formulas[id] {
+            Formula::Paths(..) => true,
+            Formula::And(ref operands) => operands.iter().any(|&operand| self.has_own_path(operand)),
+            Formula::Or(ref operands) => operands.iter().all(|&operand| self.has_own_path(operand)),
+            _ => false,
+        }
+    }
+
+    fn path(&mut self, body: FormulaId, source: Source, is_repeated: bool, is_fair: bool) -> Result<Lit, Error> {
+        let (formulas, copy) = (self.formulas, self.machine.copy(source, true)?);
+        let (end, along) = (copy.here(is_repeated, is_fair), copy.here(true, is_fair));
+        let is_simple = formulas[body].operands().all(|operand| !formulas.is_path(operand));
+        let holds = match formulas[body] {
+            _ if !formulas.is_path(body) => self.lasso(&copy, Lit::TRUE, along)?,
+            Formula::Next(then) if is_simple => {
+                let has_stepped = self.machine.latch(format!("{}.has_stepped", copy.name));
+                let steps = self.machine.walk(&copy, !has_stepped)?;
+                self.machine.raise(has_stepped, steps, &copy);
+                let holds = self.at_last_state(then, end)?;
+                self.circuit().and(has_stepped, holds)
+            }
+            Formula::Until(meanwhile, target) if is_simple => {
+                let may_go_on = self.holds(meanwhile, along)?;
+                self.machine.walk(&copy, may_go_on)?;
+                self.at_last_state(target, end)?
+            }
+            Formula::Globally(always) if is_simple => {
+                let may_go_on = self.holds(always, along)?;
+                self.lasso(&copy, may_go_on, along)?
+            }
+            Formula::Release(release, always) if is_simple => {
+                let (may_go_on, is_released) = (self.holds(always, along)?, self.at_last_state(release, end)?);
+                let (closes, stops) =
+                    (self.lasso(&copy, may_go_on, along)?, self.circuit().and(may_go_on, is_released));
+                self.circuit().or(closes, stops)
+            }
+            _ => self.beside_tableau(&copy, body, along)?,
+        };
+        Ok(self.circuit().and(copy.is_active, holds))
+    }
+
+    /// The other copy is always in a reachable state, so it needs no word from this one.
+    fn related(&mut self, relation: Relation, body: FormulaId, here: Here) -> Result<Lit, Error> {
+        let is_chain = matches!(relation, Relation::Common(_));
+        let restarts = here.is_repeated || is_chain;
+        let other: Copy = self.machine.copy(Source::Initial { only: None, restarts }, true)?;
+        self.machine.walk(&other, Lit::TRUE)?;
+        let there = other.here(restarts, here.is_fair);
+        let holds = self.at_last_state(body, there)?;
+        let last_link = is_chain.then(|| self.machine.copy(Source::Parent(here), true)).transpose()?;
+        let from = last_link.as_ref().map_or(here.state, |link| link.state);
+        let is_linked = self.machine.unrolling.linked(relation, from, other.state)?;
+        let is_linked = self.circuit().and(other.is_active, is_linked);
+        if let Some(link) = &last_link {
+            let counts = self.counts(there)?;
+            let may_hop = self.circuit().and(is_linked, counts);
+            self.machine.advance(link, other.state, may_hop);
+        }
+        Ok(self.circuit().all([is_linked, holds, last_link.map_or(Lit::TRUE, |link| link.is_active)]))
+    }
+}
