@@ -11,6 +11,7 @@ use super::turns::Turns;
 use super::worker::Worker;
 use crate::budget::{Budget, GaveUp};
 use crate::error::{Error, Failure};
+use crate::options::Engine;
 
 const TICK: Duration = Duration::from_millis(100);
 /// How long after the time limit an engine may still say how far it came.
@@ -49,7 +50,9 @@ impl Race<'_> {
     /// The first answer, or why there is none.
     pub fn run<T: Send + 'static>(mut self, task: impl Task<T>) -> Result<Result<T, String>, Error> {
         let (start, stop) = (Instant::now(), Stop::default().child(self.timeout));
-        let (turns, (replies, inbox)) = (Arc::new(Turns::new(self.cores, self.entrants.len())), channel());
+        // Of the engines that can decide anything, it wins most of the long races.
+        let favourite = self.entrants.iter().position(|entrant| entrant.worker.engine == Engine::Bdd);
+        let (turns, (replies, inbox)) = (Arc::new(Turns::new(self.cores, self.entrants.len(), favourite)), channel());
         let result = loop {
             let nobody_works = self.entrants.iter().all(|entrant| entrant.delay.is_some() || entrant.gave_up.is_some());
             let first_due = self.entrants.iter().filter_map(|entrant| entrant.delay).min();

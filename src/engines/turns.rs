@@ -9,6 +9,9 @@ use std::time::Instant;
 use episat_solver_adapters::Pause;
 
 const SLICE_MICROSECONDS: u64 = 20_000;
+/// After this much time, the favourite gets so many times as much as each other engine.
+const EQUAL_MICROSECONDS: u64 = 400_000;
+const FAVOURED_SHARE: u64 = 3;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Status {
@@ -26,6 +29,7 @@ struct Seat {
 
 pub(super) struct Turns {
     cores: usize,
+    favourite: Option<usize>,
     start: Instant,
     seats: Mutex<Vec<Seat>>,
     has_changed: Condvar,
@@ -37,10 +41,10 @@ pub(super) struct Turns {
 pub(super) struct Turn<'a>(&'a Turns, usize);
 
 impl Turns {
-    pub fn new(cores: usize, seats: usize) -> Turns {
+    pub fn new(cores: usize, seats: usize, favourite: Option<usize>) -> Turns {
         let (since, seats) =
             ((0..seats).map(|_| AtomicU64::new(0)).collect(), Mutex::new(vec![Seat::default(); seats]));
-        Turns { cores, start: Instant::now(), seats, has_changed: Condvar::new(), since }
+        Turns { cores, favourite, start: Instant::now(), seats, has_changed: Condvar::new(), since }
     }
 
     pub fn take(&self, seat: usize) -> Turn<'_> {
@@ -61,7 +65,9 @@ impl Turns {
     fn change(&self, seat: usize, status: Status) -> MutexGuard<'_, Vec<Seat>> {
         let mut seats = self.seats.lock().unwrap_or_else(PoisonError::into_inner);
         if std::mem::replace(&mut seats[seat].status, status) == Status::Running {
-            seats[seat].microseconds += self.now() - self.since[seat].load(Ordering::Relaxed);
+            let is_favoured = self.favourite == Some(seat) && seats[seat].microseconds > EQUAL_MICROSECONDS;
+            let share = if is_favoured { FAVOURED_SHARE } else { 1 };
+            seats[seat].microseconds += (self.now() - self.since[seat].load(Ordering::Relaxed)) / share;
             self.has_changed.notify_all();
         }
         seats
@@ -101,7 +107,7 @@ mod tests {
     #[test]
     fn everyone_gets_a_turn_and_no_more_run_than_there_are_cores() {
         for cores in [1, 2] {
-            let (turns, started, running) = (Turns::new(cores, 4), AtomicUsize::new(0), AtomicUsize::new(0));
+            let (turns, started, running) = (Turns::new(cores, 4, None), AtomicUsize::new(0), AtomicUsize::new(0));
             let work = |seat: usize| {
                 let _turn = turns.take(seat);
                 started.fetch_add(1, Ordering::SeqCst);

@@ -8,6 +8,9 @@ use super::gates::Gates;
 use super::relation::{Clusters, Schedule};
 use super::space::Space;
 
+/// In recursive calls.
+const CHEAP_TRY: u64 = 20_000;
+
 pub struct Game<'a> {
     pub space: &'a Space<'a>,
     pub members: &'a [AgentId],
@@ -86,15 +89,14 @@ impl<'a> Game<'a> {
     /// `<g> (meanwhile U target)`, where `meanwhile` is already widened for fairness. The coalition also wins a play
     /// that stays in `meanwhile` and is unfair.
     fn reach(&self, meanwhile: &Bdd, target: &Bdd, objective: &Objective, stages: &mut Vec<Stage>) -> Built {
-        let (diagrams, states, mut won) = (self.space.diagrams(), objective.states, target.clone());
+        let (diagrams, states) = (self.space.diagrams(), objective.states);
+        let mut won = self.by_layers(meanwhile, target, objective, stages)?;
+        if objective.fairness.is_empty() && !self.space.layers()?.is_empty() {
+            return Ok(won);
+        }
         for round in 1.. {
             diagrams.report(format_args!("game, round {round}"));
-            if objective
-                .enough
-                .map(|enough| diagrams.without(enough, &won))
-                .transpose()?
-                .is_some_and(|rest| rest.is_empty())
-            {
+            if self.is_enough(&won, objective)? {
                 break;
             }
             let previous = won.clone();
@@ -110,6 +112,42 @@ impl<'a> Game<'a> {
             if won == previous {
                 break;
             }
+        }
+        Ok(won)
+    }
+
+    fn is_enough(&self, won: &Bdd, objective: &Objective) -> Built<bool> {
+        objective.enough.map_or(Ok(false), |enough| Ok(self.space.diagrams().without(enough, won)?.is_empty()))
+    }
+
+    /// Backward induction over the states at each distance, the farthest first. It ignores fairness. In a board game
+    /// one sweep is nearly the whole fixpoint. If only some states matter, short plays are tried first.
+    fn by_layers(&self, meanwhile: &Bdd, target: &Bdd, objective: &Objective, stages: &mut Vec<Stage>) -> Built {
+        let (diagrams, layers, mut won) = (self.space.diagrams(), self.space.layers()?, target.clone());
+        let (mut depth, mut last_cost) = (if objective.enough.is_some() { 1 } else { layers.len() }, 0);
+        // By layer: its successors that were not won when it was last looked at.
+        let mut threats: Vec<Option<Bdd>> = vec![None; layers.len()];
+        while !self.is_enough(&won, objective)? {
+            let (effort, previous) = (diagrams.effort(), won.clone());
+            for (distance, layer) in layers.iter().enumerate().take(depth).rev() {
+                diagrams.report(format_args!("game, {distance} of {depth} steps"));
+                let threat = diagrams.without(&diagrams.and(&layer.successors, objective.states)?, &won)?;
+                if threats[distance].replace(threat.clone()).is_some_and(|known| known == threat) {
+                    continue;
+                }
+                let more =
+                    self.forces(&won, &threat, &diagrams.without(&diagrams.and(&layer.states, meanwhile)?, &won)?)?;
+                let wider = diagrams.or(&won, &more)?;
+                let aim = std::mem::replace(&mut won, wider);
+                stages.extend((!more.is_empty()).then_some(Stage { states: more, aim }));
+            }
+            if depth >= layers.len() && won == previous {
+                break;
+            }
+            // Deepening is nearly free only while each try costs much more than the one before.
+            let cost = diagrams.effort() - effort;
+            depth = if cost < CHEAP_TRY || cost > 2 * last_cost { depth + 2 } else { layers.len() };
+            last_cost = cost;
         }
         Ok(won)
     }

@@ -30,7 +30,16 @@ pub struct Space<'a> {
     events: OnceCell<Vec<(Bdd, LevelSet)>>,
     /// By distance: the states within it. Once it is complete, the last two are equal.
     balls: RefCell<Vec<Bdd>>,
+    /// By distance: the successors of the states at just that distance.
+    images: RefCell<Vec<Bdd>>,
     reachable: OnceCell<Bdd>,
+    layers: OnceCell<Vec<Layer>>,
+}
+
+/// The states at one distance from the initial ones.
+pub struct Layer {
+    pub states: Bdd,
+    pub successors: Bdd,
 }
 
 /// `OnceCell::get_or_try_init`, which is not stable yet.
@@ -52,9 +61,22 @@ impl<'a> Space<'a> {
         let initial = diagrams.and(&initial, &is_valid)?;
         let parts = Parts::new(&vocabulary)?;
         let changed = diagrams.level_set(parts.changed());
-        let (clusters, forward, backward, events, reachable) = Default::default();
+        let (clusters, forward, backward, events, images, reachable, layers) = Default::default();
         let balls = RefCell::new(vec![initial.clone()]);
-        Ok(Space { vocabulary, initial, parts, changed, clusters, forward, backward, events, balls, reachable })
+        Ok(Space {
+            vocabulary,
+            initial,
+            parts,
+            changed,
+            clusters,
+            forward,
+            backward,
+            events,
+            balls,
+            images,
+            reachable,
+            layers,
+        })
     }
 
     pub fn diagrams(&self) -> &Diagrams {
@@ -120,13 +142,14 @@ impl<'a> Space<'a> {
     pub fn ball(&self, distance: usize) -> Built {
         let (diagrams, balls) = (self.diagrams(), &mut *self.balls.borrow_mut());
         while balls.len() <= distance {
-            let next = match &balls[..] {
+            let image = match &balls[..] {
                 [.., earlier, last] if earlier == last => return Ok(last.clone()),
-                [.., earlier, last] => diagrams.or(last, &self.after(&diagrams.without(last, earlier)?)?)?,
-                _ => diagrams.or(&self.initial, &self.after(&self.initial)?)?,
+                [.., earlier, last] => self.after(&diagrams.without(last, earlier)?)?,
+                _ => self.after(&self.initial)?,
             };
             diagrams.report(format_args!("reachable states, depth {}", balls.len()));
-            balls.push(next);
+            balls.push(diagrams.or(&balls[balls.len() - 1], &image)?);
+            self.images.borrow_mut().push(image);
         }
         Ok(balls[distance].clone())
     }
@@ -157,6 +180,23 @@ impl<'a> Space<'a> {
     pub fn reachable(&self) -> Built {
         while !self.advance()? {}
         Ok(self.found())
+    }
+
+    /// By distance. There are none unless the search went by distance and most of its steps lead one layer on.
+    pub fn layers(&self) -> Built<&[Layer]> {
+        let layers = once(&self.layers, || {
+            let (diagrams, mut layers, mut steps_back) = (self.diagrams(), Vec::new(), 0);
+            for distance in (0..self.depth()).take_while(|_| !self.vocabulary.model.can_idle) {
+                let nearer =
+                    distance.checked_sub(1).map_or(Ok(diagrams.falsity.clone()), |before| self.ball(before))?;
+                let (states, successors) =
+                    (diagrams.without(&self.ball(distance)?, &nearer)?, self.images.borrow()[distance].clone());
+                steps_back += usize::from(diagrams.meets(&successors, &nearer)?);
+                layers.push(Layer { states, successors });
+            }
+            Ok(if 2 * steps_back < layers.len() { layers } else { Vec::new() })
+        });
+        layers.map(Vec::as_slice)
     }
 
     /// Single moves reach nearly everything, without the ragged sets of a search by distance.
