@@ -33,3 +33,21 @@ fn a_version_1_witness_with_every_kind_of_link_replays() {
     assert!(paths.iter().any(|path| path["loop"].is_u64()));
     folder.episat("replay model.ispl witness.json").exits(0).prints("formula 1 holds");
 }
+
+#[test]
+fn a_version_1_map_of_a_circuit_decodes() {
+    let folder = version_1();
+    let map = folder.read_json("circuit.aig.map.json");
+    assert!(map["version"] == 1 && map["kind"] == "aiger");
+    folder.episat("decode circuit.aig circuit.answer --trace trace.json").exits(10).prints("formula 2 is false");
+    folder.episat("replay model.ispl trace.json").exits(0);
+}
+
+#[test]
+fn version_1_paths_to_hazards_replay() {
+    let folder = version_1();
+    for kind in ["deadlock", "overflow"] {
+        assert_eq!(folder.read_json(&format!("{kind}.json"))["version"], 1);
+        folder.episat(&format!("replay hazards.ispl {kind}.json")).exits(0).prints(kind);
+    }
+}
