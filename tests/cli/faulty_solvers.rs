@@ -12,7 +12,7 @@ use crate::support::{EPISAT, Folder, Run};
 const PROLOGUE: &str = "sleep 600 >/dev/null 2>&1 &\necho $$ $! >> pids";
 
 /// Constant folding settles no bound of this, so any verdict would have to come from the solver.
-fn with_stand_in(script: &str) -> Folder {
+pub fn with_stand_in(script: &str) -> Folder {
     let folder = Folder::with_model(clock_text(&[FALSE_AT_3]).replace("InitStates Clock.n = 0 and", "InitStates"));
     folder.write("solver.sh", format!("{PROLOGUE}\n{script}\n"));
     folder
@@ -39,7 +39,7 @@ fn is_running(pid: &str) -> bool {
     state.trim().chars().next().is_some_and(|letter| letter != 'Z')
 }
 
-fn assert_left_nothing(folder: &Folder) {
+pub fn assert_left_nothing(folder: &Folder) {
     for pid in folder.read("pids").split_whitespace() {
         wait_until("the stand-in's processes end", || !is_running(pid));
     }

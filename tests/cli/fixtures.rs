@@ -34,6 +34,11 @@ pub fn clock_text(formulas: &[&str]) -> String {
     format!("{CLOCK}Formulae {}; end Formulae\n", formulas.join("; "))
 }
 
+/// The text of a clock that counts to another top.
+pub fn long_clock(top: u64, formulas: &[&str]) -> String {
+    clock_text(formulas).replace('3', &top.to_string())
+}
+
 pub fn clock(formulas: &[&str]) -> Folder {
     Folder::with_model(clock_text(formulas))
 }

@@ -1,16 +1,23 @@
 //! The command line as scripts see it: exit codes, JSON, files and processes.
 
+mod aiger_answers;
+mod aiger_files;
 mod bad_input;
 mod check;
 mod decode;
+mod diagrams;
 mod emit;
 mod examples;
+mod faulty_checkers;
 mod faulty_solvers;
 mod fixtures;
+mod hazards;
 mod large_input;
+mod racing;
 mod replay;
 mod samples;
 mod solvers;
+mod strategies;
 #[path = "../support/mod.rs"]
 mod support;
 mod writing;

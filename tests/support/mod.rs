@@ -9,6 +9,9 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 pub const EPISAT: &str = env!("CARGO_BIN_EXE_episat");
+const AIGER_1_9: &str = "--aiger-1.9";
+/// Options of `emit`.
+pub const DIALECTS: [&str; 2] = ["", AIGER_1_9];
 
 /// It is the working directory and `TMPDIR` of every command, so whatever one leaves behind shows here.
 pub struct Folder(TempDir);
@@ -46,6 +49,20 @@ impl Folder {
         assert!(matches!(run.code, Some(10 | 20)), "{run}");
         self.write(answer, &run.stdout);
         run.code == Some(10)
+    }
+
+    /// Whether ABC reaches the circuit's output. What it prints goes to the file `answer`.
+    pub fn model_check(&self, circuit: &str, dialect: &str, answer: &str) -> bool {
+        let fold = if dialect == AIGER_1_9 { "fold; " } else { "" };
+        let run = self.abc(&format!("read {circuit}; {fold}pdr; write_cex -a /dev/stdout"));
+        let is_unsafe = run.stdout.contains("was asserted in frame");
+        assert_ne!(is_unsafe, run.stdout.contains("Property proved"), "{run}");
+        self.write(answer, &run.stdout);
+        is_unsafe
+    }
+
+    pub fn abc(&self, script: &str) -> Run {
+        Run::of(self.command("berkeley-abc").args(["-s", "-q", script])).exits(0)
     }
 }
 
