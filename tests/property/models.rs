@@ -12,8 +12,12 @@ const IDLE: &str = "idle";
 const MOST_STATES: usize = 200;
 
 /// The parts of a file that come before its fairness conditions.
+#[derive(Clone)]
 pub struct Model {
     pub agents: Vec<&'static str>,
+    /// Those of each agent.
+    pub actions: Vec<Vec<String>>,
+    pub is_interleaved: bool,
     /// With their owners' names.
     pub variables: Vec<Variable>,
     pub declarations: String,
@@ -52,7 +56,18 @@ impl Model {
         let groups =
             GROUPS.map(|name| format!("  {name} = {{{}}};\n", random.non_empty_subset(&agents, 65).join(", ")));
         let initial = initial_states(random, &scope);
-        Model { agents, variables: scope.variables, declarations, evaluation, initial, groups: groups.concat() }
+        let actions = plan.agents.iter().map(|agent| agent.actions.clone()).collect();
+        let is_interleaved = plan.semantics == "Interleaved";
+        Model {
+            agents,
+            actions,
+            is_interleaved,
+            variables: scope.variables,
+            declarations,
+            evaluation,
+            initial,
+            groups: groups.concat(),
+        }
     }
 
     pub fn text(&self, more_propositions: &str, fairness: &[String], formulas: &[String]) -> String {

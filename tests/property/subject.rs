@@ -70,7 +70,11 @@ impl Subject {
 
     /// The explicit verdicts on other formulas, in the same model without its fairness conditions.
     pub fn ask(&self, more_propositions: &str, formulas: &[String]) -> Vec<bool> {
-        self.folder.write("question.ispl", self.model.text(more_propositions, &[], formulas));
+        self.ask_about(&self.model, more_propositions, formulas)
+    }
+
+    pub fn ask_about(&self, model: &Model, more_propositions: &str, formulas: &[String]) -> Vec<bool> {
+        self.folder.write("question.ispl", model.text(more_propositions, &[], formulas));
         self.explicit_verdicts("question.ispl --no-witness")
     }
 
