@@ -47,8 +47,12 @@ impl CircuitAnswer {
             Some(at) => Some(standard_frames(lines.get(at + 2..).unwrap_or_default(), latches)?),
             None => named_frames(&lines, inputs).map(Ok).or_else(|| abc_frames(&lines, latches)).transpose()?,
         };
-        let is_safe = status("0").is_some() || says(&["Property proved"]) || lines.contains(&"UNSAT");
-        let is_unsafe = frames.is_some() || says(&["was asserted in frame"]) || lines.contains(&"SAT");
+        // ABC's commands for circuits without latches answer as SAT solvers do.
+        let opens = |word: &str| latches == 0 && lines.iter().any(|line| line.starts_with(word));
+        let is_safe =
+            opens("UNSATISFIABLE") || status("0").is_some() || says(&["Property proved"]) || lines.contains(&"UNSAT");
+        let is_unsafe =
+            opens("SATISFIABLE") || frames.is_some() || says(&["was asserted in frame"]) || lines.contains(&"SAT");
         let gave_up = status("2").is_some() || says(&["UNDECIDED", "No output asserted", "Explored all", "UNKNOWN"]);
         match (is_safe, is_unsafe) {
             (true, true) => Err(CircuitAnswerError::Contradictory),

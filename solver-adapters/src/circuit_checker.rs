@@ -6,6 +6,7 @@ use std::process::Command;
 
 use crate::circuit_answer::CircuitAnswer;
 use crate::external::substitute;
+use crate::known::known_solver;
 use crate::process::{self, Ending};
 use crate::{ExternalSolver, Fault, SolverError, Stop};
 
@@ -16,7 +17,7 @@ const EXIT_CODES: [i32; 4] = [0, 10, 20, 30];
 
 /// `bmc3` finds shallow runs much sooner than `pdr` does, so it has a short try first.
 const SHORT_BMC3_THEN_PDR: &[&str] = &["bmc3 -F 24 -C 2000 -T 1", "pdr"];
-const ABC_METHODS: [(&str, &[&str]); 4] = [
+pub(crate) const ABC_METHODS: [(&str, &[&str]); 4] = [
     ("abc", SHORT_BMC3_THEN_PDR),
     ("berkeley-abc", SHORT_BMC3_THEN_PDR),
     ("abc-pdr", &["pdr"]),
@@ -54,7 +55,19 @@ impl CircuitChecker {
                 ExternalSolver { name: spec.to_owned(), program, arguments: Vec::new(), writes_result_file: false };
             return Ok(CircuitChecker { solver, methods });
         }
-        let solver = crate::find::external(spec)?;
+        let solver = crate::find::external(spec).map_err(|error| match error {
+            SolverError::NotFound { solver, .. } if !solver.contains(['/', ' ']) => {
+                let advice = "give abc, abc-pdr, abc-bmc3, a path, or a command with `{}` for the file".to_owned();
+                SolverError::NotFound { solver, advice }
+            }
+            other => other,
+        })?;
+        if known_solver(&solver.program).is_some() {
+            return Err(SolverError::BadCommand {
+                command: spec.to_owned(),
+                problem: "is a SAT solver, and reads no AIGER",
+            });
+        }
         let is_abc = solver.arguments.len() == 1 && ABC_PROGRAMS.iter().any(|name| solver.program.ends_with(name));
         Ok(CircuitChecker { solver, methods: if is_abc { SHORT_BMC3_THEN_PDR } else { &[] } })
     }
@@ -102,9 +115,9 @@ impl CircuitChecker {
             Ending::Exited(status) if !status.code().is_some_and(|code| EXIT_CODES.contains(&code)) => {
                 Err(Fault::Crashed(status))
             }
-            Ending::Exited(_) => CircuitAnswer::parse(&stdout, circuit.inputs, circuit.latches)
+            Ending::Exited(status) => CircuitAnswer::parse(&stdout, circuit.inputs, circuit.latches)
                 .map_err(Fault::BadCircuitAnswer)
-                .and_then(|answer| answer.ok_or(Fault::NoVerdict)),
+                .and_then(|answer| agreeing(answer.ok_or(Fault::NoVerdict)?, status.code())),
         };
         match judged {
             Ok(answer) => Ok((answer, stdout)),
@@ -114,5 +127,17 @@ impl CircuitChecker {
 
     pub fn name(&self) -> &str {
         &self.solver.name
+    }
+}
+
+fn agreeing(answer: CircuitAnswer, code: Option<i32>) -> Result<CircuitAnswer, Fault> {
+    let (verdict, agreeing_code) = match answer {
+        CircuitAnswer::Unsafe(_) => ("unsafe", 10),
+        CircuitAnswer::Safe => ("safe", 20),
+        CircuitAnswer::Unknown => ("unknown", 30),
+    };
+    match code.filter(|&code| code != 0 && code != agreeing_code) {
+        Some(code) => Err(Fault::ContradictoryExit { verdict, code }),
+        None => Ok(answer),
     }
 }

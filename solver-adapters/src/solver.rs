@@ -21,6 +21,10 @@ pub enum Solver {
 impl Solver {
     /// Resolves `embedded`, a program's name, a path, or a command with `{}` for the file.
     pub fn find(spec: &str) -> Result<Solver, SolverError> {
+        if crate::circuit_checker::ABC_METHODS.iter().any(|method| method.0 == spec) {
+            let problem = "is a hardware model checker; give it with --checker, or with --engine aiger";
+            return Err(SolverError::BadCommand { command: spec.to_owned(), problem });
+        }
         if spec == Embedded::NAME { Ok(Solver::Embedded) } else { crate::find::external(spec).map(Solver::External) }
     }
 

@@ -28,6 +28,15 @@ pub struct Effort {
 }
 
 impl Effort {
+    pub fn require_all_states(&self, purpose: &str) -> Result<(), Error> {
+        match self.engine {
+            Engine::Auto | Engine::Bdd | Engine::Explicit => Ok(()),
+            _ => {
+                Err(Error::input(format!("{purpose} needs all reachable states, so the engine auto, bdd or explicit")))
+            }
+        }
+    }
+
     pub fn options(&self) -> Options {
         let Effort { engine, timeout, memory_limit, jobs } = *self;
         Options { engine, timeout, memory_limit, jobs: jobs.map(usize::from), ..Options::default() }

@@ -72,6 +72,12 @@ impl Arguments {
         if self.strategy.is_some() && !matches!(options.engine, Engine::Auto | Engine::Bdd) {
             return Err(Error::input("--strategy needs the engine auto or bdd"));
         }
+        if self.checker.is_some() && !matches!(options.engine, Engine::Auto | Engine::Aiger) {
+            return Err(Error::input("--checker needs the engine auto or aiger"));
+        }
+        if self.deadlock || self.overflow {
+            self.effort.require_all_states("a search for deadlocks or overflows")?;
+        }
         Ok(Options {
             solver: self.solver.clone(),
             checker: self.checker.clone(),

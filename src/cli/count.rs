@@ -18,6 +18,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
+    arguments.effort.require_all_states("count")?;
     let mut checker = Checker::new(load(&arguments.model)?, arguments.effort.options())?;
     match showing_progress(&mut checker, "counting".into(), Checker::count)? {
         Ok(count) => print(|out| writeln!(out, "{count}")).map(|()| exit::SUCCESS),

@@ -1,7 +1,7 @@
 //! The search for all reachable states, which reconsiders the order of the variables when it gets costly.
 //!
 //! The states found so far are sifted. If that shrinks them much, a rival search starts afresh in the new order, and
-//! takes over if it gets as far with less effort. So a bad order costs a constant factor, and a good one is kept.
+//! takes over if it gets as far with less effort. So a good order is kept, and a bad one is often mended.
 
 use super::diagrams::Built;
 use super::sifting::sift;
@@ -14,6 +14,9 @@ const FIRST_REVIEW: u64 = 200_000;
 const REVIEW_FACTOR: u64 = 3;
 /// In nodes for each level. A narrower set is not worth sifting.
 const WIDE: usize = 30;
+
+/// Sifting may always visit each node this often. A set that doubles with each step has cost too little to pay for more.
+const SWAPS_PER_NODE: u64 = 100;
 
 pub struct Search<'a> {
     problem: &'a Problem,
@@ -54,7 +57,7 @@ impl<'a> Search<'a> {
         let (blocks, listing) =
             (&self.space.vocabulary.levels.blocks, self.space.diagrams().listing(&self.space.found()));
         let levels: Vec<_> = blocks.iter().map(|block| block.levels.clone()).collect();
-        let (order, size) = sift(&listing, &levels, effort, budget)?;
+        let (order, size) = sift(&listing, &levels, effort.max(SWAPS_PER_NODE * listing.len() as u64), budget)?;
         if 3 * size > 2 * listing.len() {
             return Ok(None);
         }
