@@ -17,6 +17,8 @@ pub enum Engine {
     Bmc,
     /// A sequential circuit and a hardware model checker. It decides universal and existential formulas both ways.
     Aiger,
+    /// Fixpoints by SAT-based quantifier elimination. It decides CTLK with past operators.
+    Umc,
     /// Labelling with decision diagrams. It decides everything.
     Bdd,
     /// Decision diagrams over growing submodels. It takes the formulas that a witness can settle.
@@ -27,7 +29,7 @@ pub enum Engine {
 
 impl Engine {
     pub(crate) const ALL: &[Engine] =
-        &[Engine::Auto, Engine::Bmc, Engine::Aiger, Engine::Bdd, Engine::BddBmc, Engine::Explicit];
+        &[Engine::Auto, Engine::Bmc, Engine::Aiger, Engine::Umc, Engine::Bdd, Engine::BddBmc, Engine::Explicit];
 
     /// As on the command line.
     pub(crate) fn name(self) -> &'static str {
@@ -35,6 +37,7 @@ impl Engine {
             Engine::Auto => "auto",
             Engine::Bmc => "bmc",
             Engine::Aiger => "aiger",
+            Engine::Umc => "umc",
             Engine::Bdd => "bdd",
             Engine::BddBmc => "bdd-bmc",
             Engine::Explicit => "explicit",
@@ -73,4 +76,6 @@ pub struct Options {
     pub(crate) skips_witnesses: bool,
     /// A true coalition formula is to come with so many rows of a winning strategy.
     pub(crate) strategy_rows: Option<usize>,
+    /// A verdict is to come with so many rows of the states that satisfy the formula.
+    pub(crate) state_rows: Option<usize>,
 }

@@ -32,7 +32,15 @@ pub struct Outcome {
     /// It has been replayed.
     pub(crate) witness: Option<Witness>,
     pub(crate) strategy: Option<Strategy>,
+    pub(crate) states: Option<StateList>,
     pub(crate) warning: Option<String>,
+}
+
+/// The reachable states that satisfy a formula, as conditions that may overlap.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct StateList {
+    pub complete: bool,
+    pub rows: Vec<String>,
 }
 
 /// The SAT instance that settled a formula.
@@ -78,8 +86,8 @@ impl Outcome {
     }
 
     fn bare(verdict: Verdict) -> Outcome {
-        let (engine, reason, bound, size, witness, strategy, warning) = Default::default();
-        Outcome { verdict, engine, reason, bound, size, witness, strategy, warning }
+        let (engine, reason, bound, size, witness, strategy, states, warning) = Default::default();
+        Outcome { verdict, engine, reason, bound, size, witness, strategy, states, warning }
     }
 
     /// For a search for a hazard: "true" is that the model is free of it.

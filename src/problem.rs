@@ -63,7 +63,11 @@ impl Problem {
     pub fn has_coalition(&self) -> bool {
         let system = &self.system;
         let roots: Vec<_> = system.specifications.iter().map(|s| s.formula).chain(system.fairness.clone()).collect();
-        system.formulas.subformulas(&roots).iter().any(|&id| matches!(system.formulas[id], Formula::Coalition(..)))
+        system
+            .formulas
+            .modal_subformulas(&roots)
+            .iter()
+            .any(|&id| matches!(system.formulas[id], Formula::Coalition(..)))
     }
 
     pub fn model(&self) -> &Model {

@@ -59,26 +59,32 @@ impl<'a> Cnf<'a> {
     }
 
     pub fn write(&self, comments: &[String], out: &mut dyn Write) -> io::Result<()> {
-        for comment in comments {
-            // Solvers take some comments for options or data, so each opens with a fixed word and stays on its line.
-            let text: String = comment.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
-            writeln!(out, "c episat {text}")?;
-        }
+        write_comments("c", comments, out)?;
         writeln!(out, "p cnf {} {}", self.clausifier.variable_count(), self.clausifier.clause_count())?;
-        let (mut text, mut digits, mut outcome) = (Vec::with_capacity(2 * BUFFER), itoa::Buffer::new(), Ok(()));
-        self.each_clause(&mut |literals: &[i32]| {
-            for &literal in literals {
-                text.extend_from_slice(digits.format(literal).as_bytes());
-                text.push(b' ');
-            }
-            text.extend_from_slice(b"0\n");
-            if text.len() >= BUFFER {
-                if outcome.is_ok() {
-                    outcome = out.write_all(&text);
-                }
-                text.clear();
-            }
-        });
-        outcome.and_then(|()| out.write_all(&text))
+        write_clauses(out, |mut sink| self.each_clause(&mut sink))
     }
+}
+
+/// Solvers take some comments for options or data, so each opens with a fixed word and stays on its line.
+pub fn write_comments(mark: &str, comments: &[String], out: &mut dyn Write) -> io::Result<()> {
+    comments.iter().try_for_each(|comment| writeln!(out, "{mark} episat {}", comment.replace(char::is_control, " ")))
+}
+
+/// Writes each clause that `make` gives to its argument.
+pub fn write_clauses(out: &mut dyn Write, make: impl FnOnce(&mut dyn FnMut(&[i32]))) -> io::Result<()> {
+    let (mut text, mut digits, mut outcome) = (Vec::with_capacity(2 * BUFFER), itoa::Buffer::new(), Ok(()));
+    make(&mut |literals: &[i32]| {
+        for &literal in literals {
+            text.extend_from_slice(digits.format(literal).as_bytes());
+            text.push(b' ');
+        }
+        text.extend_from_slice(b"0\n");
+        if text.len() >= BUFFER {
+            if outcome.is_ok() {
+                outcome = out.write_all(&text);
+            }
+            text.clear();
+        }
+    });
+    outcome.and_then(|()| out.write_all(&text))
 }

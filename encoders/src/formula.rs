@@ -105,7 +105,8 @@ impl Formula {
 #[derive(Clone, Debug, Default)]
 pub struct Formulas {
     nodes: Vec<Entry>,
-    ids: HashTable<FormulaId>,
+    /// Each node with its hash, so that growing the table does not visit the nodes.
+    ids: HashTable<(u32, FormulaId)>,
 }
 
 #[derive(Clone, Debug)]
@@ -118,8 +119,9 @@ struct Entry {
 impl Formulas {
     pub fn add(&mut self, formula: Formula) -> FormulaId {
         use Formula::*;
-        let hash = FxBuildHasher.hash_one(&formula);
-        if let Some(&known) = self.ids.find(hash, |&id| self[id] == formula) {
+        let (hash, spread) =
+            (FxBuildHasher.hash_one(&formula) as u32, |hash: u32| u64::from(hash).wrapping_mul(0x1_0000_0001));
+        if let Some(&(_, known)) = self.ids.find(spread(hash), |&(other, id)| other == hash && self[id] == formula) {
             return known;
         }
         let (is_path, is_modal) = match formula {
@@ -129,8 +131,19 @@ impl Formulas {
         };
         let id = FormulaId(self.nodes.len() as u32);
         self.nodes.push(Entry { formula, is_path, is_modal });
-        self.ids.insert_unique(hash, id, |id| FxBuildHasher.hash_one(&self.nodes[id.index()].formula));
+        self.ids.insert_unique(spread(hash), (hash, id), |&(hash, _)| spread(hash));
         id
+    }
+
+    /// The nodes with a modality that occur in the given formulas, operands first. Plain ones can be far more.
+    pub fn modal_subformulas(&self, roots: &[FormulaId]) -> Vec<FormulaId> {
+        let (mut found, mut pending) = (std::collections::BTreeSet::new(), roots.to_vec());
+        while let Some(id) = pending.pop() {
+            if self.is_modal(id) && found.insert(id) {
+                pending.extend(self[id].operands());
+            }
+        }
+        found.into_iter().collect()
     }
 
     /// Whether the formula has a temporal operator that no quantifier inside it binds.

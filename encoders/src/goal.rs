@@ -3,8 +3,6 @@
 //! The goal of a universal formula, or of one with no modality, is its negation. The goal of an existential
 //! formula is the formula itself. Either way it has only existential modalities, so a part of the model can show it.
 
-use rustc_hash::FxHashMap;
-
 use crate::formula::{Formula, FormulaId, Formulas, Horizon, Quantifier, Relation};
 use crate::system::System;
 
@@ -60,10 +58,10 @@ impl Goal {
         Ok(Goal { formulas: rewriter.target, root, fairness, meaning })
     }
 
-    /// Whether some node of the goal or of a fairness condition passes the test.
+    /// Whether some modal node of the goal or of a fairness condition passes the test.
     pub fn mentions(&self, test: impl Fn(&Formula) -> bool) -> bool {
         let roots = [&self.fairness[..], &[self.root]].concat();
-        self.formulas.subformulas(&roots).into_iter().any(|id| test(&self.formulas[id]))
+        self.formulas.modal_subformulas(&roots).into_iter().any(|id| test(&self.formulas[id]))
     }
 
     pub fn has_past(&self) -> bool {
@@ -82,7 +80,8 @@ impl Goal {
 struct Rewriter<'a> {
     source: &'a Formulas,
     target: Formulas,
-    done: FxHashMap<(FormulaId, bool), FormulaId>,
+    /// By formula: the negation's result, and its own.
+    done: Vec<[Option<FormulaId>; 2]>,
     /// Which kinds of quantifier were left out because they stood over a state formula.
     dropped_universal: bool,
     dropped_existential: bool,
@@ -96,11 +95,12 @@ impl<'a> Rewriter<'a> {
 
     /// The normal form of the formula, or of its negation, if that is existential.
     fn existential(&mut self, id: FormulaId, positive: bool) -> Result<FormulaId, NoGoal> {
-        if let Some(&known) = self.done.get(&(id, positive)) {
+        self.done.resize(self.done.len().max(id.index() + 1), [None; 2]);
+        if let Some(known) = self.done[id.index()][usize::from(positive)] {
             return Ok(known);
         }
         let result = self.rewrite(id, positive)?;
-        self.done.insert((id, positive), result);
+        self.done[id.index()][usize::from(positive)] = Some(result);
         Ok(result)
     }
 

@@ -12,5 +12,7 @@ pub mod goal;
 pub mod machine;
 pub mod model;
 pub mod normal;
+pub mod qbf;
 pub mod show;
+pub mod step;
 pub mod system;

@@ -137,3 +137,13 @@ impl<'a> Normaliser<'a> {
         self.formulas.add(Formula::Paths(Quantifier::Some, Horizon::Finite, body))
     }
 }
+
+/// Whether a normal formula holds only where one of its paths starts. Under fairness that shows the state to be fair.
+pub fn has_own_path(formulas: &Formulas, id: FormulaId) -> bool {
+    match formulas[id] {
+        Formula::Paths(..) => true,
+        Formula::And(ref operands) => operands.iter().any(|&operand| has_own_path(formulas, operand)),
+        Formula::Or(ref operands) => operands.iter().all(|&operand| has_own_path(formulas, operand)),
+        _ => false,
+    }
+}

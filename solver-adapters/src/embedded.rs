@@ -32,6 +32,18 @@ impl Embedded {
         Self { cadical, conflict_limit: None, invalid_literal: None }
     }
 
+    /// For thousands of easy calls. Variables that it eliminated would have to be restored for the next assumption.
+    pub fn for_many_calls() -> Self {
+        let mut solver = Self::new();
+        ["inprocessing", "preprocesslight"].into_iter().for_each(|option| _ = solver.cadical.set(option, 0));
+        solver
+    }
+
+    /// Right after an unsatisfiable answer: whether it rests on this assumption.
+    pub fn was_needed(&mut self, assumption: i32) -> bool {
+        self.cadical.failed(assumption)
+    }
+
     /// Makes the next `solve` give up after this many conflicts. A negative number means no limit.
     pub fn limit_conflicts(&mut self, conflicts: i32) {
         self.conflict_limit = Some(conflicts);

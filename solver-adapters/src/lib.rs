@@ -1,5 +1,5 @@
 //! SAT solvers behind one trait: the embedded CaDiCaL, and any program that reads DIMACS.
-//! Hardware model checkers, which read AIGER. The crate also owns the
+//! Hardware model checkers, which read AIGER, and QBF solvers. The crate also owns the
 //! processes and temporary files that an interrupted run must not leave behind.
 //!
 //! It is internal to episat and has no stable interface.
@@ -19,6 +19,7 @@ mod find;
 mod known;
 mod listing;
 mod process;
+mod qbf;
 mod solver;
 mod stop;
 mod temporary_file;
@@ -34,6 +35,7 @@ pub use embedded::Embedded;
 pub use error::{Fault, SolverError};
 pub use external::{ExternalSolver, Run};
 pub use listing::{Listing, list};
+pub use qbf::{QbfAnswer, QbfSolver};
 pub use solver::{SatSolver, Solver};
 pub use stop::{Pause, Stop};
 pub use whole_file::WholeFile;

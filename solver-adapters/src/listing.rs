@@ -8,6 +8,7 @@ use crate::circuit_checker::ABC_PROGRAMS;
 use crate::error::excerpt;
 use crate::known::{KNOWN_SOLVERS, KnownSolver};
 use crate::process::{self, Ending};
+use crate::qbf::DEPQBF;
 use crate::{Embedded, Stop};
 
 const PROBE_TIME_LIMIT: Duration = Duration::from_secs(3);
@@ -31,7 +32,13 @@ pub fn list() -> Vec<Listing> {
         version: Some(Embedded::version()),
         abilities: "SAT, incremental".to_owned(),
     };
-    [embedded].into_iter().chain(KNOWN_SOLVERS.iter().map(look_up)).chain([abc()]).collect()
+    [embedded].into_iter().chain(KNOWN_SOLVERS.iter().map(look_up)).chain([abc(), depqbf()]).collect()
+}
+
+fn depqbf() -> Listing {
+    let path = which::which(DEPQBF).ok();
+    let version = path.as_deref().and_then(|path| probe_version(path, "--version"));
+    Listing { name: DEPQBF.to_owned(), found: path.is_some(), version, path, abilities: "QBF".to_owned() }
 }
 
 fn abc() -> Listing {
@@ -65,5 +72,5 @@ fn first_line(program: &Path, arguments: &[&str]) -> Option<String> {
     if !matches!(outcome.ending, Ending::Exited(status) if status.success()) {
         return None;
     }
-    outcome.stdout.lines().next().map(str::to_owned)
+    outcome.stdout.lines().chain(outcome.stderr.lines()).next().map(str::to_owned)
 }

@@ -58,6 +58,9 @@ pub struct Arguments {
     /// Show how the coalition wins a true formula <g>..., in at most so many states [default: 200]
     #[arg(long, value_name = "ROWS", num_args = 0..=1, require_equals = true, default_missing_value = "200")]
     strategy: Option<std::num::NonZeroUsize>,
+    /// List the states that satisfy each formula, in at most so many lines, by the engine umc [default: 200]
+    #[arg(long, value_name = "ROWS", num_args = 0..=1, require_equals = true, default_missing_value = "200")]
+    show_states: Option<std::num::NonZeroUsize>,
     /// Save the first counterexample, or else the first witness, as JSON
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
@@ -68,7 +71,12 @@ pub struct Arguments {
 
 impl Arguments {
     fn options(&self) -> Result<Options, Error> {
-        let options = self.effort.options();
+        let mut options = self.effort.options();
+        match (self.show_states, options.engine) {
+            (Some(_), Engine::Auto | Engine::Umc) => options.engine = Engine::Umc,
+            (Some(_), _) => return Err(Error::input("--show-states needs the engine umc")),
+            (None, _) => {}
+        }
         if self.strategy.is_some() && !matches!(options.engine, Engine::Auto | Engine::Bdd) {
             return Err(Error::input("--strategy needs the engine auto or bdd"));
         }
@@ -86,6 +94,7 @@ impl Arguments {
             keep: self.keep.clone(),
             skips_witnesses: self.no_witness,
             strategy_rows: self.strategy.map(usize::from),
+            state_rows: self.show_states.map(usize::from),
             ..options
         })
     }

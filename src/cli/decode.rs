@@ -11,12 +11,12 @@ use super::output::{print, print_json};
 use super::trace::TraceFile;
 use crate::budget::Budget;
 use crate::error::{Error, Failure};
-use crate::instance::{Decoded, Finding, Question, decode, map_path};
+use crate::instance::{Decoded, Finding, Question, Source, decode, map_path};
 use crate::outcome::Verdict;
 use crate::problem::Problem;
 use crate::witness::{Document, write_text};
 
-pub const EXIT_CODES: &str = "Exit code: 10 a witness that replays; 20 unsatisfiable or safe; 3 no answer; \
+pub const EXIT_CODES: &str = "Exit code: 10 a witness that replays, or a true QBF; 20 unsatisfiable, safe or false; 3 no answer; \
                               4 a wrong assignment, or one for another file; 2 bad usage or input";
 
 #[derive(clap::Args)]
@@ -24,7 +24,11 @@ pub struct Arguments {
     /// A file that `emit` wrote, with its map beside it
     file: PathBuf,
     /// What the solver printed, or - for standard input
-    answer: PathBuf,
+    #[arg(required_unless_present = "solver")]
+    answer: Option<PathBuf>,
+    /// Run this solver on the file instead: a name, a path, or a command with {} for the file
+    #[arg(long, conflicts_with = "answer")]
+    solver: Option<String>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -48,15 +52,17 @@ struct Report<'a> {
 }
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
-    let inputs: [&Path; 3] = [&arguments.file, &map_path(&arguments.file), &arguments.answer];
+    let map_path = map_path(&arguments.file);
+    let inputs: Vec<&Path> =
+        [&arguments.file, &map_path].into_iter().chain(&arguments.answer).map(PathBuf::as_path).collect();
     let trace = arguments.trace.as_deref().map(|path| TraceFile::open(path, &inputs)).transpose()?;
-    let Decoded { problem, question, kind, finding } = decode(&arguments.file, &read_answer(&arguments.answer)?)?;
-    let (system, goal) = (&problem.system, problem.goal(question.formula).map_err(Failure::from)?);
+    let output = arguments.answer.as_deref().map(read_answer).transpose()?.unwrap_or_default();
+    let source = arguments.solver.as_deref().map_or(Source::Output(&output), Source::Solver);
+    let Decoded { problem, question, kind, finding } = decode(&arguments.file, source)?;
+    let (system, answers, meanings) = (&problem.system, kind.answers(), question.meanings(&problem, kind));
     let (answer, meaning, code, witness) = match &finding {
-        Finding::Witness(witness) => {
-            (kind.answers().0, question.if_found(&problem, goal.meaning), exit::SATISFIABLE, Some(witness))
-        }
-        Finding::NoWitness => (kind.answers().1, question.if_not_found(goal.meaning), exit::UNSATISFIABLE, None),
+        Finding::Yes(witness) => (answers.0, meanings.0, exit::SATISFIABLE, witness.as_ref()),
+        Finding::No => (answers.1, meanings.1, exit::UNSATISFIABLE, None),
         Finding::NoAnswer => ("unknown", "the solver's output has no answer".into(), exit::UNKNOWN, None),
     };
     let document = witness.filter(|_| arguments.json || trace.is_some()).map(|witness| Document::new(system, witness));
@@ -64,7 +70,7 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
         trace.write(document)?;
     }
     if arguments.json {
-        let verdict = verdict(&problem, question, goal.meaning, &finding)?;
+        let verdict = verdict(&problem, question, &finding)?;
         let (index, text) = (question.formula + 1, &problem.specification(question.formula).text);
         print_json(&Report {
             schema: 1,
@@ -86,14 +92,15 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
 }
 
 /// As far as this one answer settles the formula.
-fn verdict(problem: &Problem, question: Question, meaning: Meaning, finding: &Finding) -> Result<Verdict, Failure> {
+fn verdict(problem: &Problem, question: Question, finding: &Finding) -> Result<Verdict, Failure> {
+    let Ok(meaning) = problem.goal(question.formula).map(|goal| goal.meaning) else { return Ok(Verdict::Unknown) };
     let some_start_counts =
         || Ok::<_, Failure>(problem.system.fairness.is_empty() && problem.has_initial_state(&Budget::unlimited())?);
     Ok(match (finding, meaning, question.bound) {
-        (Finding::Witness(_), Meaning::Refutes, _) => Verdict::False,
-        (Finding::Witness(_), Meaning::Confirms, _) if problem.has_one_initial_state() => Verdict::True,
-        (Finding::NoWitness, Meaning::Refutes, None) => Verdict::True,
-        (Finding::NoWitness, Meaning::Confirms, None) if some_start_counts()? => Verdict::False,
+        (Finding::Yes(Some(_)), Meaning::Refutes, _) => Verdict::False,
+        (Finding::Yes(Some(_)), Meaning::Confirms, _) if problem.has_one_initial_state() => Verdict::True,
+        (Finding::No, Meaning::Refutes, None) => Verdict::True,
+        (Finding::No, Meaning::Confirms, None) if some_start_counts()? => Verdict::False,
         _ => Verdict::Unknown,
     })
 }

@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use episat_encoders::aiger::{self, Dialect, Graph};
-use episat_encoders::bmc::{Bound, Encoder, Encoding, Limits};
+use episat_encoders::bmc::{Bound, Encoder, Encoding, Limits, Settings};
 use episat_encoders::machine::bare_system;
+use episat_encoders::qbf::Quantified;
 
 use super::output::{print, warn};
 use super::{arguments, exit, load};
 use crate::budget::Budget;
 use crate::error::{Error, Failure};
-use crate::instance::{CircuitInstance, CnfInstance, Kind, Question, map_path, save};
+use crate::instance::{CircuitInstance, CnfInstance, Kind, QbfInstance, Question, map_path, save};
 use crate::problem::Problem;
 use crate::shorten::counted;
 
@@ -28,6 +29,10 @@ enum Format {
     Aig,
     /// ASCII AIGER
     Aag,
+    /// A QBF in prenex CNF
+    Qdimacs,
+    /// A QBF as a circuit, in QCIR-G14
+    Qcir,
 }
 
 #[derive(clap::Args)]
@@ -37,7 +42,7 @@ pub struct Arguments {
     /// The formula, counted from 1
     #[arg(long, value_name = "N")]
     formula: Option<usize>,
-    /// The most steps of a path, and links of a common-knowledge chain [default: 10 for DIMACS, no bound for AIGER]
+    /// The most steps of a path, links of a chain, or rounds of a fixpoint [default: 10, or no bound for AIGER]
     #[arg(short = 'k', long, value_name = "K")]
     bound: Option<usize>,
     /// The file to write, or - for standard output. The map goes to FILE.map.json
@@ -67,14 +72,17 @@ impl Arguments {
         let by_default = if self.system || self.aiger_1_9 { Format::Aag } else { Format::Dimacs };
         match self.format.or(by_extension).or(self.is_for_standard_output().then_some(by_default)) {
             None => Err(Error::input(format!(
-                "{}: name the file *.cnf, *.aig or *.aag, or give --format",
+                "{}: name the file *.cnf, *.aig, *.aag, *.qdimacs or *.qcir, or give --format",
                 self.output.display()
             ))),
-            Some(Format::Dimacs) if self.system || self.aiger_1_9 => {
+            Some(Format::Dimacs | Format::Qdimacs | Format::Qcir) if self.system || self.aiger_1_9 => {
                 Err(Error::input("--system and --aiger-1.9 are for AIGER files, *.aig or *.aag"))
             }
             Some(Format::Aig | Format::Aag) if self.bound.is_none() && self.encoding != Encoding::default() => {
                 Err(Error::input("--encoding is for a bounded question, so give -k too"))
+            }
+            Some(Format::Qdimacs | Format::Qcir) if self.encoding != Encoding::default() => {
+                Err(Error::input("a QBF has only one encoding"))
             }
             Some(format) => Ok(format),
         }
@@ -120,6 +128,9 @@ impl Emitter<'_> {
 
     fn formula(&self, formula: usize) -> Result<(), Failure> {
         let Emitter { problem, arguments, budget, .. } = self;
+        if let Format::Qdimacs | Format::Qcir = self.format {
+            return self.qbf(formula);
+        }
         let (goal, dialect) = (problem.goal(formula)?, arguments.dialect());
         let bound = arguments.bound.or((self.format == Format::Dimacs).then_some(DEFAULT_BOUND));
         let settings = problem.settings(&goal, arguments.encoding, budget)?;
@@ -130,15 +141,37 @@ impl Emitter<'_> {
                 let mut encoder = Encoder::new(&problem.system, problem.model(), &goal, settings, self.limits())?;
                 let root = encoder.encode(Bound::of(bound))?;
                 if self.format == Format::Dimacs {
-                    let legend = question.legend(problem, goal.meaning, Kind::Dimacs);
+                    let legend = question.legend(problem, Kind::Dimacs);
                     return Ok(self.cnf(&CnfInstance::new(problem, question, &encoder, root), &legend)?);
                 }
                 CircuitInstance::bounded(question, &encoder, root, dialect)
             }
         };
-        instance.graph.set_comment(&question.comments(problem, goal.meaning, Kind::Aiger));
-        let legend = question.legend(problem, goal.meaning, Kind::Aiger);
+        instance.graph.set_comment(&question.comments(problem, Kind::Aiger));
+        let legend = question.legend(problem, Kind::Aiger);
         Ok(self.circuit(&instance.graph, &legend, |bytes| instance.save(problem, bytes, &arguments.output))?)
+    }
+
+    fn qbf(&self, formula: usize) -> Result<(), Failure> {
+        let (problem, output, rounds) =
+            (self.problem, &self.arguments.output, self.arguments.bound.unwrap_or(DEFAULT_BOUND));
+        let kind = if self.format == Format::Qcir { Kind::Qcir } else { Kind::Qdimacs };
+        let qbf = Quantified::new(
+            &problem.system,
+            problem.model(),
+            problem.specification(formula).formula,
+            rounds,
+            self.limits(),
+        )?;
+        let question = Question { formula, bound: Some(rounds), settings: Settings::default(), is_start_chosen: false };
+        let instance = QbfInstance::new(problem, question, &qbf, kind).map_err(Error::writing(output))?;
+        let summary = format!("{}; {}", instance.size, question.legend(problem, kind));
+        match self.arguments.is_for_standard_output() {
+            true => print(|out| out.write_all(&instance.bytes))?,
+            false => instance.save(problem, output)?,
+        }
+        warn(summary);
+        Ok(())
     }
 
     fn system(&self) -> Result<(), Failure> {

@@ -47,7 +47,7 @@ enum Command {
     /// Decide the formulas of a model
     #[command(after_help = check::EXIT_CODES)]
     Check(check::Arguments),
-    /// Write a formula as DIMACS or AIGER, with a map for decoding the answer
+    /// Write a formula as DIMACS, AIGER or a QBF, with a map for decoding the answer
     Emit(emit::Arguments),
     /// Turn a solver's answer for an emitted file into a witness
     #[command(after_help = decode::EXIT_CODES)]

@@ -7,7 +7,7 @@ use episat_encoders::system::System;
 use serde::Serialize;
 
 use crate::options::Engine;
-use crate::outcome::{Outcome, Size, Verdict};
+use crate::outcome::{Outcome, Size, StateList, Verdict};
 use crate::shorten::{counted, shortened};
 use crate::witness::{Document, Hazard, write_text};
 
@@ -63,6 +63,8 @@ struct Entry<'a, S> {
     witness: Option<Document>,
     #[serde(skip_serializing_if = "Option::is_none")]
     strategy: Option<S>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    states: Option<&'a StateList>,
 }
 
 pub fn json_report<'a>(
@@ -85,6 +87,7 @@ pub fn json_report<'a>(
         size: outcome.size,
         witness: outcome.witness.as_ref().map(|witness| Document::new(system, witness)),
         strategy: outcome.strategy.as_ref().map(|strategy| strategy.to_json(system)),
+        states: outcome.states.as_ref(),
     });
     let (formulas, hazards) = entries.partition(|entry| matches!(entry.heading, Heading::Formula { .. }));
     Report { schema: 1, formulas, hazards, warnings }
@@ -121,6 +124,17 @@ pub fn write_outcome(system: &System, item: Item, outcome: &Outcome, out: &mut d
         strategy.write_text(system, out)?;
     } else {
         writeln!(out)?;
+    }
+    if let Some(StateList { complete, rows }) = &outcome.states {
+        writeln!(
+            out,
+            "\n  It holds in {}",
+            if rows.is_empty() { "no reachable state" } else { "these reachable states:" }
+        )?;
+        rows.iter().try_for_each(|row| writeln!(out, "    {row}"))?;
+        if !complete {
+            writeln!(out, "    ... and more; --show-states=ROWS shows more")?;
+        }
     }
     writeln!(out)
 }

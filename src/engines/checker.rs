@@ -96,8 +96,10 @@ fn finds_all_states(engine: Engine) -> bool {
 impl Drop for Checker {
     /// Engines that only compute are left to end by themselves, so that nobody waits while their memory is freed.
     fn drop(&mut self) {
-        let has_files =
-            |worker: &Worker| worker.engine == Engine::Aiger || worker.engine == Engine::Bmc && self.setup.uses_files();
+        let has_files = |worker: &Worker| {
+            worker.engine == Engine::Aiger
+                || matches!(worker.engine, Engine::Bmc | Engine::Umc) && self.setup.uses_files()
+        };
         self.workers.drain(..).filter(has_files).for_each(Worker::wait_for_end);
     }
 }

@@ -8,6 +8,7 @@ mod checker;
 mod explicit;
 mod race;
 mod turns;
+mod umc;
 mod worker;
 
 use episat_solver_adapters::{CircuitChecker, Solver};

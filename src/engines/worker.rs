@@ -10,6 +10,7 @@ use super::bdd::{Bdd, Symbolic};
 use super::bdd_bmc::BddBmc;
 use super::bmc::Bmc;
 use super::explicit::Explicit;
+use super::umc::Umc;
 use super::{Decider, Setup};
 use crate::error::Error;
 use crate::options::Engine;
@@ -36,6 +37,7 @@ impl Worker {
                 Engine::Aiger => {
                     setup.checker.iter().for_each(|checker| serve(&mut Aiger { problem, options, checker }))
                 }
+                Engine::Umc => serve(&mut Umc::new(problem, &setup)),
                 Engine::Bmc => serve(&mut Bmc { problem, setup: &setup }),
                 Engine::Bdd => serve(&mut Bdd::new(Symbolic::new(problem, options, &OnceCell::new()))),
                 Engine::BddBmc => serve(&mut BddBmc(Symbolic::new(problem, options, &OnceCell::new()))),

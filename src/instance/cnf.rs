@@ -26,7 +26,7 @@ impl<'a> CnfInstance<'a> {
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.cnf.write(&self.question.comments(self.problem, self.encoder.goal().meaning, Kind::Dimacs), out)
+        self.cnf.write(&self.question.comments(self.problem, Kind::Dimacs), out)
     }
 
     /// Writes the CNF and its map. Neither appears unless both could be written.

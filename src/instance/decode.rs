@@ -1,19 +1,22 @@
 //! From an instance, its map and a solver's output to a replayed witness.
 
 use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use episat_encoders::aiger::{self, Graph};
 use episat_encoders::circuit::ClauseSink;
 use episat_encoders::dimacs::Fingerprint;
-use episat_solver_adapters::{Answer, Assignment, CircuitAnswer};
+use episat_encoders::goal::Meaning;
+use episat_solver_adapters::{
+    Answer, Assignment, CircuitAnswer, CircuitChecker, CircuitFile, QbfAnswer, QbfSolver, Solver, Stop,
+};
 use flussab_cnf::cnf::{Config, Parser};
 
 use super::map::{Kind, Map};
+use super::qbf::check_certificate;
 use super::{CircuitInstance, Question, map_path};
 use crate::budget::Budget;
-use crate::error::Error;
+use crate::error::{Error, Failure};
 use crate::problem::Problem;
 use crate::witness::{self, Witness};
 
@@ -25,25 +28,39 @@ pub struct Decoded {
 }
 
 pub enum Finding {
-    Witness(Witness),
-    /// Unsatisfiable, or safe.
-    NoWitness,
+    /// Satisfiable, unsafe or true. Only a QBF can be true without a witness.
+    Yes(Option<Witness>),
+    No,
     NoAnswer,
 }
 
-pub fn decode(path: &Path, output: &str) -> Result<Decoded, Error> {
-    let file = File::open(path).map_err(Error::reading(path))?;
+/// Where the answer comes from.
+#[derive(Clone, Copy)]
+pub enum Source<'a> {
+    Output(&'a str),
+    /// A solver of the file's kind, which is to be run on it.
+    Solver(&'a str),
+}
+
+pub fn decode(path: &Path, source: Source) -> Result<Decoded, Error> {
+    File::open(path).map_err(Error::reading(path))?;
     let map_path = map_path(path);
     let in_map = |fault: String| Error::input(format!("{}: {fault}", map_path.display()));
-    let mut map: Map =
-        Map::FORMAT.read(&std::fs::read(&map_path).map_err(Error::reading(&map_path))?).map_err(in_map)?;
+    let json = std::fs::read(&map_path).map_err(|cause| {
+        Error::input(format!(
+            "{}; `emit` writes a map beside each file for a formula",
+            Error::reading(&map_path)(cause)
+        ))
+    })?;
+    let mut map: Map = Map::FORMAT.read(&json).map_err(in_map)?;
     let problem =
         Problem::parse(&format!("the model in {}", map_path.display()), std::mem::take(&mut map.model).into())?;
     let question = map.question(problem.formula_index(map.formula).map_err(|error| in_map(error.to_string()))?);
-    let (kind, decoder) = (map.kind, Decoder { path, problem: &problem, question, output });
+    let (kind, decoder) = (map.kind, Decoder { path, problem: &problem, question, source });
     let finding = match kind {
-        Kind::Dimacs => decoder.cnf(file, &map)?,
-        Kind::Aiger => decoder.circuit(file, map)?,
+        Kind::Dimacs => decoder.cnf(&map)?,
+        Kind::Aiger => decoder.circuit(map)?,
+        Kind::Qdimacs | Kind::Qcir => decoder.qbf(&map)?,
     };
     Ok(Decoded { problem, question, kind, finding })
 }
@@ -52,7 +69,7 @@ struct Decoder<'a> {
     path: &'a Path,
     problem: &'a Problem,
     question: Question,
-    output: &'a str,
+    source: Source<'a>,
 }
 
 impl Decoder<'_> {
@@ -64,60 +81,99 @@ impl Decoder<'_> {
         Error::answer(format!("this is no answer to {}: {fault}", self.path.display()))
     }
 
-    fn cnf(&self, file: File, map: &Map) -> Result<Finding, Error> {
-        let answer = Answer::parse(self.output, map.variables.unwrap_or(0));
-        let assignment = if let Ok(Answer::Satisfiable(assignment)) = &answer { Some(assignment) } else { None };
-        let falsified = scan(file, map, assignment).map_err(|fault| self.bad_file(fault))?;
+    fn witness(&self, map: &Map, assignment: &Assignment) -> Result<Witness, Failure> {
+        let (Question { formula, settings, .. }, is_true) = (self.question, |literal| assignment.value(literal));
+        witness::decoded(self.problem, formula, &map.layout, settings.is_deadlock_free, is_true, &Budget::unlimited())
+    }
+
+    fn cnf(&self, map: &Map) -> Result<Finding, Error> {
+        let answer = match self.source {
+            Source::Output(output) => Answer::parse(output, map.variables.unwrap_or(0)),
+            Source::Solver(name) => {
+                let mut solver = Solver::find(name)?.start();
+                self.each_clause(map, |clause| solver.add_clause(clause))?;
+                Ok(solver.solve(&[], &Stop::default())?)
+            }
+        };
+        let (mut count, mut falsified) = (0u64, None);
+        self.each_clause(map, |clause| {
+            count += 1;
+            falsified = falsified
+                .or(matches!(&answer, Ok(Answer::Satisfiable(values)) if !values.satisfies(clause)).then_some(count));
+        })?;
         match (answer.map_err(|fault| self.bad_answer(fault))?, falsified) {
             (Answer::Unknown, _) => Ok(Finding::NoAnswer),
-            (Answer::Unsatisfiable, _) => Ok(Finding::NoWitness),
+            (Answer::Unsatisfiable, _) => Ok(Finding::No),
             (_, Some(number)) => Err(self.bad_answer(format!("the assignment falsifies clause {number}"))),
-            (Answer::Satisfiable(assignment), None) => {
-                let Question { formula, settings, .. } = self.question;
-                let (is_true, budget) = (|literal| assignment.value(literal), Budget::unlimited());
-                Ok(Finding::Witness(witness::decoded(
-                    self.problem,
-                    formula,
-                    &map.layout,
-                    settings.is_deadlock_free,
-                    is_true,
-                    &budget,
-                )?))
-            }
+            (Answer::Satisfiable(assignment), None) => Ok(Finding::Yes(Some(self.witness(map, &assignment)?))),
         }
     }
 
-    fn circuit(&self, mut file: File, map: Map) -> Result<Finding, Error> {
-        let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes).map_err(Error::reading(self.path))?;
-        if aiger::fingerprint(&bytes) != map.fingerprint {
-            return Err(self.bad_file("it is not the file that its map was made for; emit both again"));
+    /// Also checks that the file is the map's.
+    fn each_clause(&self, map: &Map, mut visit: impl FnMut(&[i32])) -> Result<(), Error> {
+        let malformed = |fault| self.bad_file(format!("it is not a whole DIMACS file: {fault}"));
+        let file = File::open(self.path).map_err(Error::reading(self.path))?;
+        let mut parser = Parser::<i32>::from_read(file, Config::default()).map_err(malformed)?;
+        let (mut fingerprint, mut count) = (Fingerprint::default(), 0);
+        let is_known = |literal: &i32| Some(literal.unsigned_abs()) <= map.variables;
+        while let Some(clause) = parser.next_clause().map_err(malformed)?.filter(|clause| clause.iter().all(is_known)) {
+            fingerprint.clause(clause);
+            count += 1;
+            visit(clause);
         }
-        let graph = Graph::parse(&bytes).map_err(|fault| self.bad_file(fault))?;
-        let answer = CircuitAnswer::parse(self.output, &graph.input_names(), graph.latch_count());
-        Ok(match answer.map_err(|fault| self.bad_answer(fault))? {
+        match Some(count) == map.clauses && fingerprint.finish() == map.fingerprint {
+            true => Ok(()),
+            false => Err(self.bad_file("its clauses are not those that its map was made for; emit both again")),
+        }
+    }
+
+    fn bytes(&self, map: &Map) -> Result<Vec<u8>, Error> {
+        let bytes = std::fs::read(self.path).map_err(Error::reading(self.path))?;
+        match aiger::fingerprint(&bytes) == map.fingerprint {
+            true => Ok(bytes),
+            false => Err(self.bad_file("it is not the file that its map was made for; emit both again")),
+        }
+    }
+
+    fn circuit(&self, map: Map) -> Result<Finding, Error> {
+        let graph = Graph::parse(&self.bytes(&map)?).map_err(|fault| self.bad_file(fault))?;
+        let (inputs, latches) = (&graph.input_names(), graph.latch_count());
+        let answer = match self.source {
+            Source::Output(output) => {
+                CircuitAnswer::parse(output, inputs, latches).map_err(|fault| self.bad_answer(fault))?
+            }
+            Source::Solver(name) => {
+                let bytes = &graph.to_bytes(false).map_err(|fault| self.bad_file(fault))?;
+                Some(CircuitChecker::find(name)?.check(CircuitFile { bytes, inputs, latches }, &Stop::default())?.0)
+            }
+        };
+        Ok(match answer {
             None | Some(CircuitAnswer::Unknown) => Finding::NoAnswer,
-            Some(CircuitAnswer::Safe) => Finding::NoWitness,
+            Some(CircuitAnswer::Safe) => Finding::No,
             Some(CircuitAnswer::Unsafe(frames)) => {
                 let instance = CircuitInstance { question: self.question, graph, layout: map.layout };
-                Finding::Witness(instance.witness(self.problem, &frames, None, &Budget::unlimited())?)
+                Finding::Yes(Some(instance.witness(self.problem, &frames, None, &Budget::unlimited())?))
             }
         })
     }
-}
 
-/// Checks that the file is the map's, and gives the first clause that the assignment falsifies.
-fn scan(file: File, map: &Map, assignment: Option<&Assignment>) -> Result<Option<u64>, String> {
-    let malformed = |fault| format!("it is not a whole DIMACS file: {fault}");
-    let mut parser = Parser::<i32>::from_read(file, Config::default()).map_err(malformed)?;
-    let (mut fingerprint, mut count, mut falsified) = (Fingerprint::default(), 0, None);
-    while let Some(clause) = parser.next_clause().map_err(malformed)? {
-        fingerprint.clause(clause);
-        count += 1;
-        falsified = falsified.or(assignment.is_some_and(|values| !values.satisfies(clause)).then_some(count));
+    fn qbf(&self, map: &Map) -> Result<Finding, Error> {
+        let bytes = self.bytes(map)?;
+        let answer = match self.source {
+            Source::Output(output) => QbfAnswer::parse(output),
+            Source::Solver(name) => QbfAnswer::parse(&QbfSolver::find(name)?.solve_file(self.path, &Stop::default())?),
+        };
+        let values = match answer.map_err(|fault| self.bad_answer(fault))? {
+            None | Some(QbfAnswer::Unknown) => return Ok(Finding::NoAnswer),
+            Some(QbfAnswer::False) => return Ok(Finding::No),
+            Some(QbfAnswer::True(_)) if map.kind == Kind::Qcir => return Ok(Finding::Yes(None)),
+            Some(QbfAnswer::True(values)) => values,
+        };
+        let certificate =
+            check_certificate(&String::from_utf8_lossy(&bytes), &values).map_err(|fault| self.bad_answer(fault))?;
+        let is_existential =
+            self.problem.goal(self.question.formula).is_ok_and(|goal| goal.meaning == Meaning::Confirms);
+        // Its paths need not make a witness: one may be cut off before it loops, or rest on an inner block.
+        Ok(Finding::Yes(certificate.filter(|_| is_existential).and_then(|values| self.witness(map, &values).ok())))
     }
-    if Some(count) != map.clauses || fingerprint.finish() != map.fingerprint {
-        return Err("its clauses are not those that its map was made for; emit both again".into());
-    }
-    Ok(falsified)
 }

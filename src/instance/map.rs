@@ -37,14 +37,21 @@ pub struct Map<'a> {
 pub enum Kind {
     Dimacs,
     Aiger,
+    Qdimacs,
+    Qcir,
 }
 
 impl Kind {
+    pub fn is_qbf(self) -> bool {
+        matches!(self, Kind::Qdimacs | Kind::Qcir)
+    }
+
     /// What solvers call it that there is a witness, and that there is none.
     pub fn answers(self) -> (&'static str, &'static str) {
         match self {
             Kind::Dimacs => ("satisfiable", "unsatisfiable"),
             Kind::Aiger => ("unsafe", "safe"),
+            Kind::Qdimacs | Kind::Qcir => ("true", "false"),
         }
     }
 }
@@ -59,7 +66,7 @@ impl<'a> Map<'a> {
             kind,
             formula: question.formula + 1,
             bound: question.bound,
-            encoding: question.bound.map(|_| question.settings.encoding),
+            encoding: question.bound.filter(|_| !kind.is_qbf()).map(|_| question.settings.encoding),
             deadlock_free: question.settings.is_deadlock_free,
             start_chosen: question.is_start_chosen,
             variables: None,

@@ -1,9 +1,10 @@
-//! Instances as files: a CNF or a circuit, and beside it the map that turns a solver's answer into a witness.
+//! Instances as files: a CNF, a circuit or a QBF, and beside it the map that turns a solver's answer into a witness.
 
 mod circuit;
 mod cnf;
 mod decode;
 mod map;
+mod qbf;
 mod question;
 
 use std::io::{self, Write};
@@ -13,8 +14,9 @@ use episat_solver_adapters::WholeFile;
 
 pub use circuit::{CircuitInstance, circuit_for};
 pub use cnf::CnfInstance;
-pub use decode::{Decoded, Finding, decode};
+pub use decode::{Decoded, Finding, Source, decode};
 pub use map::Kind;
+pub use qbf::QbfInstance;
 pub use question::Question;
 
 use crate::error::Error;

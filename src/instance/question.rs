@@ -21,7 +21,7 @@ pub struct Question {
 }
 
 impl Question {
-    pub fn if_found(self, problem: &Problem, meaning: Meaning) -> String {
+    fn if_found(self, problem: &Problem, meaning: Meaning) -> String {
         let claim = match meaning {
             Meaning::Refutes => "is false",
             Meaning::Confirms if problem.has_one_initial_state() => "is true",
@@ -30,7 +30,7 @@ impl Question {
         format!("formula {} {claim}", self.formula + 1)
     }
 
-    pub fn if_not_found(self, meaning: Meaning) -> String {
+    fn if_not_found(self, meaning: Meaning) -> String {
         let for_start = if self.is_start_chosen { " for the chosen initial state" } else { "" };
         let claim = match (meaning, self.bound) {
             (Meaning::Refutes, Some(bound)) => format!("has no counterexample within bound {bound}"),
@@ -42,17 +42,31 @@ impl Question {
         format!("formula {} {claim}", self.formula + 1)
     }
 
-    /// Both, in one line.
-    pub fn legend(self, problem: &Problem, meaning: Meaning, kind: Kind) -> String {
-        let (found, not_found) = kind.answers();
-        format!("{found}: {}; {not_found}: {}", self.if_found(problem, meaning), self.if_not_found(meaning))
+    /// What the answers of [`Kind::answers`] mean.
+    pub fn meanings(self, problem: &Problem, kind: Kind) -> (String, String) {
+        if kind.is_qbf() {
+            let (number, rounds) = (self.formula + 1, self.bound.unwrap_or_default());
+            let claim =
+                |verdict| format!("formula {number} is {verdict} with each fixpoint cut off after {rounds} rounds");
+            return (claim("true"), claim("false"));
+        }
+        let meaning = problem.goal(self.formula).map_or(Meaning::Refutes, |goal| goal.meaning);
+        (self.if_found(problem, meaning), self.if_not_found(meaning))
     }
 
-    pub fn comments(self, problem: &Problem, meaning: Meaning, kind: Kind) -> Vec<String> {
+    /// Both, in one line.
+    pub fn legend(self, problem: &Problem, kind: Kind) -> String {
+        let (answers, meanings) = (kind.answers(), self.meanings(problem, kind));
+        format!("{}: {}; {}: {}", answers.0, meanings.0, answers.1, meanings.1)
+    }
+
+    pub fn comments(self, problem: &Problem, kind: Kind) -> Vec<String> {
         let text = shortened(&problem.specification(self.formula).text, LONGEST_COMMENT);
-        let bound = self.bound.map(|bound| format!("bound {bound}, encoding {}", self.settings.encoding.name()));
-        let lines =
-            [Some(format!("formula {}: {text}", self.formula + 1)), bound, Some(self.legend(problem, meaning, kind))];
+        let bound = self
+            .bound
+            .filter(|_| !kind.is_qbf())
+            .map(|bound| format!("bound {bound}, encoding {}", self.settings.encoding.name()));
+        let lines = [Some(format!("formula {}: {text}", self.formula + 1)), bound, Some(self.legend(problem, kind))];
         lines.into_iter().flatten().collect()
     }
 }

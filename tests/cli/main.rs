@@ -13,6 +13,7 @@ mod faulty_solvers;
 mod fixtures;
 mod hazards;
 mod large_input;
+mod qbf;
 mod racing;
 mod replay;
 mod samples;
@@ -20,4 +21,5 @@ mod solvers;
 mod strategies;
 #[path = "../support/mod.rs"]
 mod support;
+mod unbounded;
 mod writing;

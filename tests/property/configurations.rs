@@ -17,6 +17,7 @@ pub const CONFIGURATIONS: &[Configuration] = &[
     Configuration { options: "--engine auto", tries: everything, must_decide: everything },
     Configuration { options: "--engine bdd", tries: everything, must_decide: everything },
     Configuration { options: "--engine bdd-bmc", tries: everything, must_decide: witnessed },
+    Configuration { options: "--engine umc", tries: everything, must_decide: branching },
     Configuration { options: "--engine bmc --encoding path-sets", tries: everything, must_decide: witnessed },
     Configuration { options: "--engine bmc --encoding penczek-lomuscio", tries: small, must_decide: witnessed_ctlk },
     Configuration { options: "--engine bmc --encoding meski", tries: everything, must_decide: witnessed_ltlk },
@@ -27,6 +28,10 @@ pub const COUNTERS: &[&str] = &["count --engine explicit", "count --engine bdd"]
 
 pub fn everything(_: &Case) -> bool {
     true
+}
+
+pub fn branching(case: &Case) -> bool {
+    matches!(case.logic, Logic::Ctlk | Logic::Past)
 }
 
 /// The 2003 translation lets any path serve any subformula, so with many paths a solver takes minutes to refute it.

@@ -10,6 +10,7 @@ mod counts;
 mod formulas;
 mod hazards;
 mod models;
+mod qbf;
 mod random;
 mod seeds;
 mod strategies;

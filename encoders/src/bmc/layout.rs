@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::system::{ActionId, AgentId, VariableId};
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Layout {
     /// The actions of each move. An action that is in no move is silent.
     pub moves: Vec<Vec<(AgentId, ActionId)>>,

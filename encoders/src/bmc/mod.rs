@@ -48,12 +48,14 @@ impl Encoding {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
-    #[error("past operators have no encoding for a solver; the engines bdd and explicit take them")]
+    #[error("past operators need the engine umc, bdd or explicit, or a QBF")]
     Past,
     #[error("the penczek-lomuscio encoding takes only formulas without the prefix LTL or CTL*")]
     NotBranching,
     #[error("the meski encoding takes only LTL formulas, and fairness conditions without modalities")]
     NotLinear,
+    #[error("this takes CTLK with past operators, and no coalition or nested path operator")]
+    BeyondCtl,
     #[error("the encoding is too large")]
     TooLarge,
     #[error("the encoding was interrupted")]
@@ -67,7 +69,7 @@ pub struct Limits<'a> {
     pub is_interrupted: &'a dyn Fn() -> bool,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
     pub encoding: Encoding,
     /// Every state is known to have a successor, so a finite path needs no loop to count as an infinite one.
@@ -135,10 +137,6 @@ impl<'a> Encoder<'a> {
             Encoding::Meski => meski::encode(context, bound.steps)?,
         };
         Ok(context.unrolling.circuit.and(context.starts_initially, has_witness))
-    }
-
-    pub fn goal(&self) -> &'a Goal {
-        self.context.goal
     }
 
     /// The number of symbolic paths in the last encoding.

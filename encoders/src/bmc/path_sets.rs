@@ -75,8 +75,8 @@ pub(super) struct Slots {
 
 impl Slots {
     pub fn new(goal: &Goal) -> Slots {
-        let nodes = goal.formulas.subformulas(&[&goal.fairness[..], &[goal.root]].concat());
-        let mut widths = vec![0; nodes.last().map_or(0, |last| last.index() + 1)];
+        let nodes = goal.formulas.modal_subformulas(&[&goal.fairness[..], &[goal.root]].concat());
+        let mut widths = vec![0; goal.fairness.iter().fold(goal.root, |last, &id| last.max(id)).index() + 1];
         for id in nodes {
             let node = &goal.formulas[id];
             let operands = node.operands().map(|operand| widths[operand.index()]);

@@ -84,6 +84,10 @@ impl Clausifier {
         (!input.is_constant() && self.defined.get(input.index()) == Some(&true)).then(|| self.variables[input.node()])
     }
 
+    pub fn variable_of(&self, node: usize) -> Option<i32> {
+        self.variables.get(node).copied().filter(|&variable| variable != 0)
+    }
+
     pub fn variable_count(&self) -> u32 {
         self.variable_count as u32
     }

@@ -1,6 +1,6 @@
 //! Copying a part of a circuit with other literals in place of its inputs.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Circuit, Gate, Lit};
 
@@ -63,6 +63,38 @@ impl Circuit {
         cone
     }
 
+    /// The root with other literals in place of some nodes, built in this same circuit. The map gains the images of
+    /// the gates, so a later call with it makes only what is new.
+    pub fn substitute(&mut self, root: Lit, images: &mut FxHashMap<usize, Lit>) -> Lit {
+        let (mut pending, mut operands) = (vec![root.node()], Vec::new());
+        while let Some(&node) = pending.last() {
+            let waiting = pending.len();
+            if !images.contains_key(&node) {
+                let inner = self.operands(node).iter().map(|operand| operand.node());
+                pending.extend(inner.filter(|operand| !images.contains_key(operand)));
+                if pending.len() > waiting {
+                    continue;
+                }
+                operands.clear();
+                operands.extend(self.operands(node).iter().map(|lit| images[&lit.node()].negated_if(lit.is_negated())));
+                let image = self.like(node, &operands);
+                images.insert(node, image);
+            }
+            pending.pop();
+        }
+        images[&root.node()].negated_if(root.is_negated())
+    }
+
+    /// A gate of the node's kind over these operands. An input stays itself.
+    fn like(&mut self, node: usize, operands: &[Lit]) -> Lit {
+        match self.gate(node) {
+            Gate::False | Gate::Input { .. } => Lit::of_node(node),
+            Gate::And(_) => self.all(operands.iter().copied()),
+            Gate::Xor(..) => self.xor(operands[0], operands[1]),
+            Gate::Ite(..) => self.ite(operands[0], operands[1], operands[2]),
+        }
+    }
+
     /// The root as a function of the inputs that are kept, built in this same circuit.
     ///
     /// Any other input is false, or, if it is `chosen`, true wherever its guard lets it be. So the result implies
@@ -77,10 +109,8 @@ impl Circuit {
             let result = match self.gate(lit.node()) {
                 Gate::Input { .. } if kept(lit) => lit,
                 Gate::Input { .. } if chosen(lit) => operands[0],
-                Gate::Input { .. } | Gate::False => Lit::FALSE,
-                Gate::And(_) => self.all(operands.iter().copied()),
-                Gate::Xor(..) => self.xor(operands[0], operands[1]),
-                Gate::Ite(..) => self.ite(operands[0], operands[1], operands[2]),
+                Gate::Input { .. } => Lit::FALSE,
+                _ => self.like(lit.node(), &operands),
             };
             image.set(lit.node(), result);
         }

@@ -91,12 +91,13 @@ pub struct Circuit {
     /// Each gate with its hash, so that growing the table does not visit the gates.
     gates: HashTable<(u32, u32)>,
     scratch: Vec<Lit>,
+    inlines_guards: bool,
 }
 
 impl Default for Circuit {
     fn default() -> Self {
         let (operands, gates, scratch) = Default::default();
-        Circuit { kinds: vec![Kind::False], starts: vec![0, 0], operands, gates, scratch }
+        Circuit { kinds: vec![Kind::False], starts: vec![0, 0], operands, gates, scratch, inlines_guards: false }
     }
 }
 
@@ -111,10 +112,12 @@ impl Circuit {
     }
 
     /// What a node reads. For an input, that is its guard.
+    #[inline]
     pub fn operands(&self, node: usize) -> &[Lit] {
         &self.operands[self.starts[node] as usize..self.starts[node + 1] as usize]
     }
 
+    #[inline]
     pub fn gate(&self, node: usize) -> Gate<'_> {
         let operands = self.operands(node);
         match self.kinds[node] {
@@ -126,6 +129,7 @@ impl Circuit {
         }
     }
 
+    #[inline]
     pub fn is_input(&self, node: usize) -> bool {
         self.kinds[node] == Kind::Input
     }
@@ -136,7 +140,19 @@ impl Circuit {
 
     /// A new input that can be true only if the guard is.
     pub fn guarded_input(&mut self, guard: Lit) -> Lit {
-        if guard == Lit::FALSE { Lit::FALSE } else { self.push(Kind::Input, &[guard]) }
+        match guard {
+            Lit::FALSE => Lit::FALSE,
+            _ if self.inlines_guards => {
+                let input = self.push(Kind::Input, &[Lit::TRUE]);
+                self.and(input, guard)
+            }
+            _ => self.push(Kind::Input, &[guard]),
+        }
+    }
+
+    /// From now on a guarded input is a plain one in conjunction with its guard, which any quantifier can bind.
+    pub fn inline_guards(&mut self, inlines_guards: bool) {
+        self.inlines_guards = inlines_guards;
     }
 
     pub fn and(&mut self, a: Lit, b: Lit) -> Lit {

@@ -18,7 +18,7 @@ use crate::bmc::{Error, Layout, Limits};
 use crate::circuit::{Circuit, Lit};
 use crate::formula::{Formula, FormulaId, Formulas, Relation};
 use crate::model::Model;
-use crate::normal::Normaliser;
+use crate::normal::{Normaliser, has_own_path};
 use crate::system::System;
 use copy::{Copy, Source};
 
@@ -148,17 +148,8 @@ impl Builder<'_, '_> {
 
     fn at_last_state(&mut self, id: FormulaId, here: Here) -> Result<Lit, Error> {
         let holds = self.holds(id, here)?;
-        let counts = if !here.is_fair || self.has_own_path(id) { Lit::TRUE } else { self.counts(here)? };
+        let counts = if !here.is_fair || has_own_path(self.formulas, id) { Lit::TRUE } else { self.counts(here)? };
         Ok(self.circuit().and(holds, counts))
-    }
-
-    fn has_own_path(&self, id: FormulaId) -> bool {
-        match self.formulas[id] {
-            Formula::Paths(..) => true,
-            Formula::And(ref operands) => operands.iter().any(|&operand| self.has_own_path(operand)),
-            Formula::Or(ref operands) => operands.iter().all(|&operand| self.has_own_path(operand)),
-            _ => false,
-        }
     }
 
     fn path(&mut self, body: FormulaId, source: Source, is_repeated: bool, is_fair: bool) -> Result<Lit, Error> {

@@ -1,0 +1,290 @@
+//! A CTLpK formula as one closed QBF: it holds in every initial state, with each fixpoint cut off after k rounds.
+//!
+//! An existential operator quantifies the choices of a path of at most k steps, and a negation turns the quantifiers
+//! below it round. Where a subformula must hold all along a path, it is read once, at a position that the other player
+//! picks. So each subformula occurs once, and the size is linear in the formula.
+
+mod write;
+
+pub use write::{Block, Prenex};
+
+use crate::bmc::unrolling::{StateId, Unrolling};
+use crate::bmc::{Error, Layout, Limits};
+use crate::circuit::{Circuit, Lit};
+use crate::formula::{Formula, FormulaId, Formulas, Relation};
+use crate::model::Model;
+use crate::normal::{Normaliser, has_own_path};
+use crate::system::System;
+
+pub struct Quantified<'a> {
+    unrolling: Unrolling<'a>,
+    root: Lit,
+    /// From each of these nodes on, inputs have this depth. An even one is existential.
+    depths: Vec<(usize, u32)>,
+}
+
+#[derive(Clone, Copy)]
+struct Scope {
+    depth: u32,
+    is_negated: bool,
+    /// False inside a fairness condition, and if there is none.
+    is_fair: bool,
+}
+
+/// A path that may stay instead of taking a step.
+struct Walk {
+    states: Vec<StateId>,
+    steps: Vec<Lit>,
+}
+
+impl Walk {
+    fn end(&self) -> StateId {
+        self.states[self.steps.len()]
+    }
+}
+
+struct Builder<'a, 'b> {
+    qbf: &'b mut Quantified<'a>,
+    formulas: &'b Formulas,
+    fairness: &'b [FormulaId],
+    endless: FormulaId,
+    k: usize,
+}
+
+impl<'a> Quantified<'a> {
+    pub fn new(
+        system: &'a System,
+        model: &'a Model,
+        formula: FormulaId,
+        k: usize,
+        limits: Limits<'a>,
+    ) -> Result<Self, Error> {
+        let mut normaliser = Normaliser::keeping_release(system);
+        let root = normaliser.signed(formula, true);
+        let fairness: Vec<FormulaId> = system.fairness.iter().map(|&id| normaliser.signed(id, true)).collect();
+        let mut qbf =
+            Quantified { unrolling: Unrolling::new(system, model, limits), root: Lit::TRUE, depths: Vec::new() };
+        let mut builder = Builder {
+            qbf: &mut qbf,
+            formulas: &normaliser.formulas,
+            fairness: &fairness,
+            endless: normaliser.endless,
+            k,
+        };
+        let scope = builder.open(Scope { depth: 0, is_negated: false, is_fair: !fairness.is_empty() }, false);
+        let (start, is_initial) = builder.qbf.unrolling.initial_state();
+        let fails_by_a_path =
+            matches!(normaliser.formulas[root], Formula::Not(body) if has_own_path(&normaliser.formulas, body));
+        let counts =
+            if fails_by_a_path { Lit::TRUE } else { builder.counts(start, Scope { is_negated: true, ..scope })? };
+        let holds = builder.holds(root, start, scope)?;
+        qbf.root = qbf.unrolling.circuit.any([!is_initial, !counts, holds]);
+        Ok(qbf)
+    }
+
+    fn circuit(&self) -> &Circuit {
+        &self.unrolling.circuit
+    }
+
+    fn depth(&self, input: usize) -> u32 {
+        self.depths[self.depths.partition_point(|entry| entry.0 <= input) - 1].1
+    }
+
+    pub fn prenex(&self) -> Prenex<'_> {
+        Prenex::new(self.circuit(), self.root, &[], |input| self.depth(input))
+    }
+
+    /// Only the choices of the outermost block, if that is existential, have literals.
+    pub fn layout(&self, prenex: &Prenex) -> Layout {
+        self.unrolling.layout(|input| prenex.outermost_variable(input))
+    }
+
+    pub fn write_qcir(&self, comments: &[String], out: &mut dyn std::io::Write) -> std::io::Result<()> {
+        write::qcir(self.circuit(), self.root, |input| self.depth(input), comments, out)
+    }
+}
+
+impl Builder<'_, '_> {
+    fn circuit(&mut self) -> &mut Circuit {
+        &mut self.qbf.unrolling.circuit
+    }
+
+    /// The inputs that are made next are quantified so, before any negations above are taken into account.
+    fn open(&mut self, scope: Scope, is_existential: bool) -> Scope {
+        let is_universal = is_existential == scope.is_negated;
+        let depth = scope.depth + u32::from((scope.depth % 2 == 1) != is_universal);
+        self.qbf.depths.push((self.qbf.circuit().node_count(), depth));
+        // A guard is a clause, and no clause may bind the universal player.
+        self.circuit().inline_guards(is_universal);
+        Scope { depth, ..scope }
+    }
+
+    fn walk(&mut self, from: StateId, steps: usize) -> Result<Walk, Error> {
+        let (unrolling, mut walk) = (&mut self.qbf.unrolling, Walk { states: vec![from], steps: Vec::new() });
+        for position in 0..steps {
+            // Staying only at the end of each stretch of k leaves a solver one way to walk a path, and not thousands.
+            let goes_on = if position % self.k.max(1) == 0 { Lit::TRUE } else { walk.steps[position - 1] };
+            let step = unrolling.step(walk.end())?;
+            let is_legal = unrolling.circuit.all([goes_on, step.acts, step.in_range]);
+            let is_taken = unrolling.circuit.guarded_input(is_legal);
+            walk.states.push(unrolling.select(is_taken, step.next, walk.end()));
+            walk.steps.push(is_taken);
+        }
+        Ok(walk)
+    }
+
+    fn reachable(&mut self) -> Result<(StateId, Lit), Error> {
+        let (first, is_initial) = self.qbf.unrolling.initial_state();
+        Ok((self.walk(first, self.k)?.end(), is_initial))
+    }
+
+    fn holds(&mut self, id: FormulaId, state: StateId, scope: Scope) -> Result<Lit, Error> {
+        let formulas = self.formulas;
+        self.qbf.unrolling.check_limits()?;
+        match formulas[id] {
+            _ if !formulas.is_modal(id) => Ok(self.qbf.unrolling.holds(formulas, id, state)),
+            Formula::Not(body) => Ok(!self.holds(body, state, Scope { is_negated: !scope.is_negated, ..scope })?),
+            Formula::Paths(_, _, body) => self.path(body, state, scope),
+            Formula::Related(..) => self.with_fair_states(id, state, Vec::new(), scope),
+            Formula::And(ref operands) | Formula::Or(ref operands) => {
+                let operands: Vec<Lit> =
+                    operands.iter().map(|&id| self.holds(id, state, scope)).collect::<Result<_, _>>()?;
+                Ok(if matches!(formulas[id], Formula::And(_)) {
+                    self.circuit().all(operands)
+                } else {
+                    self.circuit().any(operands)
+                })
+            }
+            _ => Err(Error::BeyondCtl),
+        }
+    }
+
+    /// Under fairness, a state counts only if a fair path starts there.
+    fn counts(&mut self, state: StateId, scope: Scope) -> Result<Lit, Error> {
+        if scope.is_fair { self.holds(self.endless, state, scope) } else { Ok(Lit::TRUE) }
+    }
+
+    /// The formula holds where a path ends, in a state that counts.
+    fn at_last_state(&mut self, id: FormulaId, state: StateId, scope: Scope) -> Result<Lit, Error> {
+        let ends = Vec::from_iter((!has_own_path(self.formulas, id)).then_some((state, Lit::TRUE)));
+        self.with_fair_states(id, state, ends, scope)
+    }
+
+    /// The formula holds, and these states count. So do those that its conjuncts relate to, and one fair path at a
+    /// state that the other player picks shows it for all.
+    fn with_fair_states(
+        &mut self,
+        id: FormulaId,
+        state: StateId,
+        mut ends: Vec<(StateId, Lit)>,
+        scope: Scope,
+    ) -> Result<Lit, Error> {
+        let (formulas, mut pending, mut demands) = (self.formulas, vec![(id, state)], Vec::new());
+        let scope = self.open(scope, true);
+        while let Some((id, state)) = pending.pop() {
+            match formulas[id] {
+                Formula::And(ref operands) if formulas.is_modal(id) => {
+                    pending.extend(operands.iter().map(|&operand| (operand, state)))
+                }
+                Formula::Related(_, relation, body) => {
+                    self.open(scope, true);
+                    let (is_related, chain) = self.related(relation, state)?;
+                    demands.push(is_related);
+                    pending.extend(chain.last().map(|&end| (body, end)));
+                    ends.extend(chain.into_iter().map(|state| (state, Lit::TRUE)));
+                }
+                _ => demands.push(self.holds(id, state, scope)?),
+            }
+        }
+        if scope.is_fair {
+            demands.push(self.throughout(self.endless, &ends, scope)?);
+        }
+        Ok(self.circuit().all(demands))
+    }
+
+    /// The formula holds in each of the states whose condition does.
+    fn throughout(&mut self, id: FormulaId, places: &[(StateId, Lit)], scope: Scope) -> Result<Lit, Error> {
+        let (mut places, mut scope) = (places.to_vec(), scope);
+        if self.formulas.is_modal(id) && places.len() > 1 {
+            scope = self.open(scope, false);
+            let unrolling = &mut self.qbf.unrolling;
+            let pick = |earlier: (StateId, Lit), (state, condition): (StateId, Lit)| {
+                let is_picked = unrolling.circuit.input();
+                (unrolling.select(is_picked, state, earlier.0), unrolling.circuit.ite(is_picked, condition, earlier.1))
+            };
+            places = places.into_iter().reduce(pick).into_iter().collect();
+        }
+        let mut demands = Vec::new();
+        for (state, condition) in places {
+            let holds = self.holds(id, state, scope)?;
+            demands.push(self.circuit().implies(condition, holds));
+        }
+        Ok(self.circuit().all(demands))
+    }
+
+    fn path(&mut self, body: FormulaId, state: StateId, scope: Scope) -> Result<Lit, Error> {
+        let (formulas, scope) = (self.formulas, self.open(scope, true));
+        let (always, release) = match formulas[body] {
+            _ if formulas[body].operands().any(|operand| formulas.is_path(operand)) => return Err(Error::BeyondCtl),
+            Formula::Next(then) => {
+                let walk = self.walk(state, 1)?;
+                let holds = self.at_last_state(then, walk.end(), scope)?;
+                return Ok(self.circuit().and(walk.steps[0], holds));
+            }
+            Formula::Until(meanwhile, target) => {
+                let walk = self.walk(state, self.k)?;
+                let places: Vec<_> = walk.states.iter().copied().zip(walk.steps.iter().copied()).collect();
+                let (holds, arrives) =
+                    (self.throughout(meanwhile, &places, scope)?, self.at_last_state(target, walk.end(), scope)?);
+                return Ok(self.circuit().and(holds, arrives));
+            }
+            Formula::Globally(always) => (always, None),
+            Formula::Release(release, always) => (always, Some(release)),
+            _ => (body, None),
+        };
+        // A fair path has a stretch to each fairness condition, and one back to where the first ended.
+        let stretches = if scope.is_fair { self.fairness.len() + 1 } else { 1 };
+        let walk = self.walk(state, stretches.saturating_mul(self.k))?;
+        let goes_on = if scope.is_fair {
+            self.is_fair_loop(&walk, scope)?
+        } else {
+            self.circuit().all(walk.steps.iter().copied())
+        };
+        let is_released =
+            release.map_or(Ok(Lit::FALSE), |release| self.at_last_state(release, walk.states[self.k], scope))?;
+        let places: Vec<_> = walk.states.iter().map(|&state| (state, Lit::TRUE)).collect();
+        let (holds, ends_well) = (self.throughout(always, &places, scope)?, self.circuit().or(goes_on, is_released));
+        Ok(self.circuit().and(holds, ends_well))
+    }
+
+    fn is_fair_loop(&mut self, walk: &Walk, scope: Scope) -> Result<Lit, Error> {
+        let (k, unrolling) = (self.k, &mut self.qbf.unrolling);
+        let mut demands = vec![
+            unrolling.same_state(walk.states[k], walk.end()),
+            unrolling.circuit.any(walk.steps[k..].iter().copied()),
+        ];
+        for (&condition, stretch) in self.fairness.iter().zip(1..) {
+            demands.push(self.holds(condition, walk.states[stretch * k], Scope { is_fair: false, ..scope })?);
+        }
+        Ok(self.circuit().all(demands))
+    }
+
+    /// The reachable states that lead, link by link, to a related one, under a condition.
+    fn related(&mut self, relation: Relation, state: StateId) -> Result<(Lit, Vec<StateId>), Error> {
+        if let Relation::Previous | Relation::Earlier = relation {
+            let (earlier, is_reachable) = self.reachable()?;
+            let since = self.walk(earlier, if relation == Relation::Previous { 1 } else { self.k })?;
+            let is_long_enough = if relation == Relation::Previous { since.steps[0] } else { Lit::TRUE };
+            let arrives = self.qbf.unrolling.same_state(since.end(), state);
+            return Ok((self.circuit().all([is_reachable, is_long_enough, arrives]), vec![earlier]));
+        }
+        // A shorter chain repeats a state.
+        let (mut chain, mut demands) = (Vec::new(), Vec::new());
+        for _ in 0..if matches!(relation, Relation::Common(_)) { self.k.max(1) } else { 1 } {
+            let (next, is_reachable) = self.reachable()?;
+            demands.extend([is_reachable, self.qbf.unrolling.linked(relation, *chain.last().unwrap_or(&state), next)?]);
+            chain.push(next);
+        }
+        Ok((self.circuit().all(demands), chain))
+    }
+}

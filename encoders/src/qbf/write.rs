@@ -1,0 +1,128 @@
+//! A quantified circuit as QDIMACS or QCIR. Inputs come with a depth: even for existential, odd for universal.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use crate::circuit::{Circuit, Clausifier, Gate, Lit};
+use crate::dimacs::{write_clauses, write_comments};
+
+pub struct Block {
+    pub is_universal: bool,
+    pub variables: Vec<i32>,
+}
+
+/// Clauses under a prefix in which no block is empty, and neighbours differ.
+pub struct Prenex<'a> {
+    circuit: &'a Circuit,
+    root: Lit,
+    free: &'a [Lit],
+    pub clausifier: Clausifier,
+    pub blocks: Vec<Block>,
+}
+
+fn blocks(by_depth: BTreeMap<u32, Vec<i32>>) -> Vec<Block> {
+    let mut blocks: Vec<Block> = Vec::new();
+    for (depth, variables) in by_depth {
+        match blocks.last_mut().filter(|last| last.is_universal == (depth % 2 == 1)) {
+            Some(last) => last.variables.extend(variables),
+            None => blocks.push(Block { is_universal: depth % 2 == 1, variables }),
+        }
+    }
+    blocks.iter_mut().for_each(|block| block.variables.sort_unstable());
+    blocks
+}
+
+/// No input is pruned here: a universal one matters even if it can only harm the root.
+fn clausify(circuit: &Circuit, root: Lit, free: &[Lit], sink: &mut dyn FnMut(&[i32])) -> Clausifier {
+    let (mut clausifier, mut sink) = (Clausifier::default(), sink);
+    free.iter().for_each(|&input| _ = clausifier.literal(circuit, input, &mut sink));
+    let literal = clausifier.literal(circuit, root, &mut sink);
+    sink(&[literal]);
+    clausifier
+}
+
+impl<'a> Prenex<'a> {
+    /// The `free` inputs become the variables from 1 on, and are in no block.
+    pub fn new(circuit: &'a Circuit, root: Lit, free: &'a [Lit], depth_of_input: impl Fn(usize) -> u32) -> Self {
+        let clausifier = clausify(circuit, root, free, &mut |_| ());
+        let (mut depths, mut by_depth) = (vec![0u32; circuit.node_count()], BTreeMap::<u32, Vec<i32>>::new());
+        for node in [0].into_iter().chain(circuit.cone([root])).map(|node| node as usize) {
+            // A gate is quantified as soon as all that it reads is, which helps solvers more than a last block does.
+            let deepest = circuit.operands(node).iter().map(|operand| depths[operand.node()]).max().unwrap_or(0);
+            let variable = clausifier.variable_of(node);
+            let is_free = variable.is_some_and(|variable| variable as usize <= free.len());
+            depths[node] = match circuit.is_input(node) {
+                true if is_free => continue,
+                true => depth_of_input(node),
+                false => deepest.next_multiple_of(2),
+            };
+            variable.into_iter().for_each(|variable| by_depth.entry(depths[node]).or_default().push(variable));
+        }
+        Prenex { circuit, root, free, clausifier, blocks: blocks(by_depth) }
+    }
+
+    pub fn clause_count(&self) -> u64 {
+        self.clausifier.clause_count() + 1
+    }
+
+    pub(super) fn outermost_variable(&self, input: Lit) -> Option<i32> {
+        let outermost =
+            self.blocks.first().filter(|block| !block.is_universal && self.circuit.is_input(input.node()))?;
+        self.clausifier.input_variable(input).filter(|variable| outermost.variables.binary_search(variable).is_ok())
+    }
+
+    pub fn write(&self, comments: &[String], out: &mut dyn Write) -> io::Result<()> {
+        write_comments("c", comments, out)?;
+        writeln!(out, "p cnf {} {}", self.clausifier.variable_count(), self.clause_count())?;
+        for block in &self.blocks {
+            write!(out, "{}", if block.is_universal { 'a' } else { 'e' })?;
+            block.variables.iter().try_for_each(|variable| write!(out, " {variable}"))?;
+            writeln!(out, " 0")?;
+        }
+        write_clauses(out, |sink| _ = clausify(self.circuit, self.root, self.free, sink))
+    }
+}
+
+/// QCIR-G14, in prenex form. Inputs and gates are numbered in order, and a guarded input becomes a conjunction.
+pub(super) fn qcir(
+    circuit: &Circuit,
+    root: Lit,
+    depth: impl Fn(usize) -> u32,
+    comments: &[String],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let cone: Vec<usize> = circuit.cone([root]).into_iter().map(|node| node as usize).collect();
+    let (mut numbers, mut by_depth, mut count) = (vec![0; circuit.node_count()], BTreeMap::<u32, Vec<i32>>::new(), 0);
+    for &input in cone.iter().filter(|&&node| circuit.is_input(node)) {
+        count += 1;
+        numbers[input] = count;
+        by_depth.entry(depth(input)).or_default().push(count);
+    }
+    let list = |numbers: &[i32]| numbers.iter().map(i32::to_string).collect::<Vec<_>>().join(", ");
+    let mut gates = Vec::new();
+    for node in root.is_constant().then_some(0).into_iter().chain(cone) {
+        let signed = |lit: &Lit| if lit.is_negated() { -numbers[lit.node()] } else { numbers[lit.node()] };
+        let mut operands: Vec<i32> = circuit.operands(node).iter().map(signed).collect();
+        let kind = match circuit.gate(node) {
+            Gate::Input { guard: Lit::TRUE } => continue,
+            Gate::Input { .. } => {
+                operands.push(numbers[node]);
+                "and"
+            }
+            Gate::False => "or",
+            Gate::And(_) => "and",
+            Gate::Xor(..) => "xor",
+            Gate::Ite(..) => "ite",
+        };
+        count += 1;
+        numbers[node] = count;
+        writeln!(gates, "{count} = {kind}({})", list(&operands))?;
+    }
+    writeln!(out, "#QCIR-G14")?;
+    write_comments("#", comments, out)?;
+    for block in blocks(by_depth) {
+        writeln!(out, "{}({})", if block.is_universal { "forall" } else { "exists" }, list(&block.variables))?;
+    }
+    writeln!(out, "output({}{})", if root.is_negated() { "-" } else { "" }, numbers[root.node()])?;
+    out.write_all(&gates)
+}

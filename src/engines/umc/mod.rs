@@ -1,0 +1,87 @@
+//! Unbounded model checking (McMillan 2002; Kacprzak, Lomuscio and Penczek 2004): fixpoints with a SAT solver alone.
+
+mod cubes;
+mod eliminate;
+mod keep;
+mod label;
+mod reach;
+mod solver;
+
+use std::cell::OnceCell;
+
+use episat_encoders::formula::FormulaId;
+use episat_encoders::goal::Meaning;
+use episat_encoders::normal::Normaliser;
+
+use super::bdd::{Bdd, Symbolic};
+use super::bmc::Bmc;
+use super::{Decider, Setup};
+use crate::budget::Budget;
+use crate::error::{Error, Failure};
+use crate::options::{Engine, Options};
+use crate::outcome::{Outcome, Verdict};
+use crate::problem::Problem;
+use crate::witness::Witness;
+use eliminate::Eliminator;
+use label::Labels;
+
+pub(super) struct Umc<'a> {
+    problem: &'a Problem,
+    setup: &'a Setup,
+    normaliser: Normaliser<'a>,
+    fairness: Vec<FormulaId>,
+    /// With the labels that its circuit holds.
+    eliminator: Option<(Eliminator<'a>, Option<Labels>)>,
+}
+
+impl<'a> Umc<'a> {
+    pub fn new(problem: &'a Problem, setup: &'a Setup) -> Self {
+        let mut normaliser = Normaliser::new(&problem.system);
+        let fairness = problem.system.fairness.iter().map(|&condition| normaliser.signed(condition, true)).collect();
+        Umc { problem, setup, normaliser, fairness, eliminator: None }
+    }
+
+    /// It is known to exist, so the search for it needs no bound.
+    fn counterexample(&self, formula: usize, has_past: bool, budget: &Budget) -> Result<Witness, Failure> {
+        let setup = Setup::new(Options { engine: Engine::Bmc, max_bound: Some(usize::MAX), ..Options::default() })?;
+        let outcome = match has_past {
+            true => Bdd::new(Symbolic::new(self.problem, &setup.options, &OnceCell::new())).decide(formula, budget)?,
+            false => Bmc { problem: self.problem, setup: &setup }.decide(formula, budget)?,
+        };
+        budget.check_time()?;
+        let witness = outcome.witness.filter(|_| outcome.verdict == Verdict::False);
+        Ok(witness.ok_or_else(|| Error::answer("the formula was found false, but it has no counterexample"))?)
+    }
+}
+
+impl Decider for Umc<'_> {
+    fn decide(&mut self, formula: usize, budget: &Budget) -> Result<Outcome, Failure> {
+        let (problem, options) = (self.problem, &self.setup.options);
+        let root = self.normaliser.signed(problem.specification(formula).formula, true);
+        let formulas = &self.normaliser.formulas;
+        label::check_logic(formulas, &[&self.fairness[..], &[root]].concat())?;
+        let (sets, labels) = match &mut self.eliminator {
+            Some(known) => known,
+            empty => empty.insert((Eliminator::new(problem, self.setup, budget)?, None)),
+        };
+        sets.budget = budget.clone();
+        let labels = match labels {
+            Some(labels) => labels,
+            empty => empty.insert(Labels::new(sets, formulas, &self.fairness)?),
+        };
+        let starts = sets.step.circuit.and(sets.step.initial, labels.states);
+        if sets.is_empty(starts)? {
+            return Ok(Outcome::vacuous(!sets.is_empty(sets.step.initial)?, Engine::Umc));
+        }
+        let satisfying = labels.label(sets, formulas, root)?;
+        let failing = sets.step.circuit.and(starts, !satisfying);
+        let mut outcome = Outcome::decided(sets.is_empty(failing)?, Engine::Umc);
+        outcome.states = options.state_rows.map(|rows| sets.describe(satisfying, rows)).transpose()?;
+        let goal =
+            problem.goal(formula).ok().filter(|goal| goal.meaning == Meaning::Refutes && !options.skips_witnesses);
+        if let Some(goal) = goal.filter(|_| outcome.verdict == Verdict::False) {
+            outcome.add_witness(self.counterexample(formula, goal.has_past(), budget))?;
+        }
+        Ok(outcome)
+    }
+}

@@ -1,0 +1,73 @@
+//! A solver that lives on, asked about literals of a circuit that grows.
+
+use episat_encoders::circuit::{Circuit, Clausifier, Lit};
+use episat_solver_adapters::{Answer, Embedded, SatSolver};
+
+use crate::budget::{Budget, GaveUp};
+use crate::error::Failure;
+
+pub(super) struct Asker<S: ?Sized> {
+    solver: Box<S>,
+    clausifier: Clausifier,
+}
+
+impl<S: SatSolver + ?Sized> Asker<S> {
+    pub fn new(solver: Box<S>) -> Self {
+        Asker { solver, clausifier: Clausifier::default() }
+    }
+
+    fn literal(&mut self, circuit: &Circuit, lit: Lit) -> i32 {
+        self.clausifier.literal(circuit, lit, &mut |clause: &[i32]| self.solver.add_clause(clause))
+    }
+
+    pub fn add_clause(&mut self, circuit: &Circuit, clause: impl IntoIterator<Item = Lit>) {
+        let clause: Vec<i32> = clause.into_iter().map(|lit| self.literal(circuit, lit)).collect();
+        self.solver.add_clause(&clause);
+    }
+
+    /// For each of the inputs the literal that is true, under some values that make all the assumed literals true.
+    pub fn find(
+        &mut self,
+        circuit: &Circuit,
+        assumed: &[Lit],
+        inputs: &[Lit],
+        budget: &Budget,
+    ) -> Result<Option<Vec<Lit>>, Failure> {
+        budget.check_at(0, || 40 * circuit.size())?;
+        let assumptions: Vec<i32> = assumed.iter().map(|&lit| self.literal(circuit, lit)).collect();
+        match self.solver.solve(&assumptions, &budget.stop)? {
+            Answer::Unsatisfiable => Ok(None),
+            Answer::Unknown => {
+                Err(budget.check_time().err().unwrap_or(GaveUp::Because("the solver gave up".into())).into())
+            }
+            Answer::Satisfiable(values) => {
+                let is_true =
+                    |input| self.clausifier.input_variable(input).is_some_and(|variable| values.value(variable));
+                Ok(Some(inputs.iter().map(|&input| input.negated_if(!is_true(input))).collect()))
+            }
+        }
+    }
+}
+
+impl Asker<Embedded> {
+    /// The literals of the cube that it takes for the given ones to imply the claim, which they must.
+    pub fn shrink(
+        &mut self,
+        circuit: &Circuit,
+        cube: &[Lit],
+        given: &[Lit],
+        claim: Lit,
+        budget: &Budget,
+    ) -> Result<Vec<Lit>, Failure> {
+        if self.find(circuit, &[given, &[!claim], cube].concat(), &[], budget)?.is_some() {
+            return Err(crate::error::Error::answer("the solver's values do not satisfy what it was asked").into());
+        }
+        let clausifier = &self.clausifier;
+        let variable = |lit: Lit| clausifier.variable_of(lit.node()).map(|v| if lit.is_negated() { -v } else { v });
+        Ok(cube
+            .iter()
+            .copied()
+            .filter(|&lit| variable(lit).is_some_and(|literal| self.solver.was_needed(literal)))
+            .collect())
+    }
+}

@@ -1,0 +1,81 @@
+//! A formula as a QBF, and the check of a solver's certificate for it.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use episat_encoders::aiger::fingerprint;
+use episat_encoders::bmc::Layout;
+use episat_encoders::qbf::Quantified;
+use episat_solver_adapters::{Answer, Assignment, Embedded, SatSolver, Stop};
+
+use super::map::{Kind, Map};
+use super::{Question, save_with_map};
+use crate::error::Error;
+use crate::problem::Problem;
+use crate::shorten::counted;
+
+pub struct QbfInstance {
+    question: Question,
+    kind: Kind,
+    pub bytes: Vec<u8>,
+    layout: Layout,
+    /// For people.
+    pub size: String,
+}
+
+impl QbfInstance {
+    pub fn new(problem: &Problem, question: Question, qbf: &Quantified, kind: Kind) -> io::Result<Self> {
+        let (comments, prenex, mut bytes) = (question.comments(problem, kind), qbf.prenex(), Vec::new());
+        let size = if kind == Kind::Qcir {
+            qbf.write_qcir(&comments, &mut bytes)?;
+            counted(bytes.len(), "byte")
+        } else {
+            prenex.write(&comments, &mut bytes)?;
+            let counts =
+                [prenex.clausifier.variable_count() as usize, prenex.clause_count() as usize, prenex.blocks.len()];
+            counts
+                .into_iter()
+                .zip(["variable", "clause", "block"])
+                .map(|(n, noun)| counted(n, noun))
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        let layout = if kind == Kind::Qcir { Layout::default() } else { qbf.layout(&prenex) };
+        Ok(QbfInstance { question, kind, bytes, layout, size })
+    }
+
+    /// Writes the file and its map. Neither appears unless both could be written.
+    pub fn save(self, problem: &Problem, path: &Path) -> Result<(), Error> {
+        let map = || Map::new(problem, self.question, self.kind, fingerprint(&self.bytes), self.layout);
+        save_with_map(path, |file| file.write_all(&self.bytes), map)
+    }
+}
+
+/// Checks values for the outermost block of a QDIMACS file of ours: the clauses must be satisfiable with them when all
+/// universal variables are false, and when all are true. That is the whole check if there are none. Gives the values
+/// filled up, unless that block is universal.
+pub fn check_certificate(text: &str, values: &[i32]) -> Result<Option<Assignment>, String> {
+    let (mut solver, mut blocks) = (Embedded::new(), Vec::<(bool, Vec<i32>)>::new());
+    for line in text.lines().filter(|line| !line.starts_with(['c', 'p'])) {
+        let numbers = line.split(' ').filter_map(|word| word.parse::<i32>().ok());
+        let numbers: Vec<i32> =
+            numbers.filter(|&number| number != 0 && number.unsigned_abs() as usize <= text.len()).collect();
+        match line.as_bytes().first() {
+            Some(&kind @ (b'a' | b'e')) => blocks.push((kind == b'a', numbers)),
+            _ => solver.add_clause(&numbers),
+        }
+    }
+    let Some((false, outermost)) = blocks.first().filter(|_| !values.is_empty()) else { return Ok(None) };
+    // DepQBF also gives values for inner variables, which mean nothing.
+    let fixed = values.iter().copied().filter(|literal| outermost.binary_search(&literal.abs()).is_ok());
+    let mut filled = None;
+    for sign in [-1, 1] {
+        let universals =
+            blocks.iter().filter(|block| block.0).flat_map(|block| &block.1).map(|variable| sign * variable);
+        match solver.solve(&Vec::from_iter(fixed.clone().chain(universals)), &Stop::default()) {
+            Ok(Answer::Satisfiable(assignment)) => filled = Some(assignment),
+            _ => return Err("the clauses cannot be satisfied with its values".into()),
+        }
+    }
+    Ok(filled)
+}
