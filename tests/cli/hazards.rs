@@ -59,9 +59,14 @@ fn a_hazard_fails_the_check_whatever_the_formulas_and_fairness_say() {
 fn an_engine_that_cannot_search_says_which_can() {
     for engine in ["bmc", "aiger"] {
         let run = Folder::with_model(LADDER).episat(&format!("check model.ispl --deadlock --json --engine {engine}"));
-        let report = run.exits(3).prints("auto, bdd or explicit").json();
-        assert_eq!(report["hazards"][0].get("found"), Some(&Value::Null));
+        run.fails(2, "auto, bdd or explicit");
     }
+}
+
+#[test]
+fn a_search_that_gives_up_has_found_null() {
+    let run = Folder::with_model(LADDER).episat("check model.ispl --deadlock --json --engine bdd --memory-limit 0.1K");
+    assert_eq!(run.exits(3).prints("memory limit").json()["hazards"][0].get("found"), Some(&Value::Null));
 }
 
 fn assert_invalid(kind: &str, tamper: impl FnOnce(&mut Value)) {

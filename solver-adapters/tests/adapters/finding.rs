@@ -42,7 +42,7 @@ fn the_list_has_every_known_solver() {
     let listings = list();
     println!("{listings:#?}");
     let names: Vec<_> = listings.iter().map(|listing| listing.name.as_str()).collect();
-    assert_eq!(names, ["embedded", "cadical", "kissat", "picosat", "minisat", "cryptominisat5"]);
+    assert_eq!(names, ["embedded", "cadical", "kissat", "picosat", "minisat", "cryptominisat5", "abc", "depqbf"]);
     for listing in listings {
         assert!(listing.found || listing.name == "kissat");
         let has_version = listing.version.is_some_and(|version| version.contains(|c: char| c.is_ascii_digit()));
