@@ -14,6 +14,7 @@ use episat_solver_adapters::{Answer, Embedded, SatSolver};
 use crate::budget::{Budget, GaveUp};
 use crate::error::Error;
 use crate::ispl::{self, Diagnostic};
+use crate::text::read_text;
 
 /// A count and not a time, so that the same input gives the same encoding on every machine.
 const DEADLOCK_CONFLICTS: i32 = 20_000;
@@ -29,9 +30,7 @@ pub struct Problem {
 
 impl Problem {
     pub fn read(path: &Path) -> Result<Problem, Error> {
-        let bytes = std::fs::read(path).map_err(Error::reading(path))?;
-        let name = path.display().to_string();
-        Problem::parse(&name, ispl::decode_text(bytes).map_err(|fault| Error::input(format!("{name}: {fault}")))?)
+        Problem::parse(&path.display().to_string(), read_text(path)?)
     }
 
     /// Messages call the text by this name.

@@ -14,6 +14,7 @@ use crate::error::{Error, Failure};
 use crate::instance::{Decoded, Finding, Question, Source, decode, map_path};
 use crate::outcome::Verdict;
 use crate::problem::Problem;
+use crate::text::{decode_text, read_text};
 use crate::witness::{Document, write_text};
 
 pub const EXIT_CODES: &str = "Exit code: 10 a witness that replays, or a true QBF; 20 unsatisfiable, safe or false; 3 no answer; \
@@ -106,10 +107,10 @@ fn verdict(problem: &Problem, question: Question, finding: &Finding) -> Result<V
 }
 
 fn read_answer(path: &Path) -> Result<String, Error> {
+    if path != Path::new("-") {
+        return read_text(path);
+    }
     let mut bytes = Vec::new();
-    let read = match path == Path::new("-") {
-        true => std::io::stdin().read_to_end(&mut bytes),
-        false => std::fs::File::open(path).and_then(|mut file| file.read_to_end(&mut bytes)),
-    };
-    read.map(|_| String::from_utf8_lossy(&bytes).into_owned()).map_err(Error::reading(path))
+    std::io::stdin().read_to_end(&mut bytes).map_err(Error::reading(path))?;
+    decode_text(bytes).map_err(Error::input)
 }

@@ -10,6 +10,7 @@ use super::output::print;
 use super::{exit, load};
 use crate::budget::Budget;
 use crate::error::{Error, Failure};
+use crate::text::read_text;
 use crate::witness::{Document, Subject, replay};
 
 pub const EXIT_CODES: &str = "Exit code: 0 valid; 1 not valid; 2 bad usage or input";
@@ -35,9 +36,9 @@ struct Holder<'a> {
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
     let problem = &load(&arguments.model)?.0;
-    let json = std::fs::read(&arguments.witness).map_err(Error::reading(&arguments.witness))?;
-    let documents =
-        documents(&json).map_err(|fault| Error::input(format!("{}: {fault}", arguments.witness.display())))?;
+    let json = read_text(&arguments.witness)?;
+    let documents = documents(json.as_bytes())
+        .map_err(|fault| Error::input(format!("{}: {fault}", arguments.witness.display())))?;
     let mut code = exit::SUCCESS;
     for document in documents {
         let checked = match document.resolve(&problem.system) {

@@ -18,6 +18,7 @@ use super::{CircuitInstance, Question, map_path};
 use crate::budget::Budget;
 use crate::error::{Error, Failure};
 use crate::problem::Problem;
+use crate::text::read_text;
 use crate::witness::{self, Witness};
 
 pub struct Decoded {
@@ -46,13 +47,9 @@ pub fn decode(path: &Path, source: Source) -> Result<Decoded, Error> {
     File::open(path).map_err(Error::reading(path))?;
     let map_path = map_path(path);
     let in_map = |fault: String| Error::input(format!("{}: {fault}", map_path.display()));
-    let json = std::fs::read(&map_path).map_err(|cause| {
-        Error::input(format!(
-            "{}; `emit` writes a map beside each file for a formula",
-            Error::reading(&map_path)(cause)
-        ))
-    })?;
-    let mut map: Map = Map::FORMAT.read(&json).map_err(in_map)?;
+    let json = read_text(&map_path)
+        .map_err(|error| Error::input(format!("{error}; `emit` writes a map beside each file for a formula")))?;
+    let mut map: Map = Map::FORMAT.read(json.as_bytes()).map_err(in_map)?;
     let problem =
         Problem::parse(&format!("the model in {}", map_path.display()), std::mem::take(&mut map.model).into())?;
     let question = map.question(problem.formula_index(map.formula).map_err(|error| in_map(error.to_string()))?);

@@ -23,7 +23,6 @@ mod resolver;
 mod syntax_errors;
 #[cfg(test)]
 mod tests;
-mod text;
 mod token;
 
 use episat_encoders::system::System;
@@ -31,7 +30,6 @@ use episat_encoders::system::System;
 pub use diagnostic::Diagnostic;
 use outline::Loss;
 use report::Report;
-pub use text::decode_text;
 
 /// How deep a condition or a formula may be. Later passes recurse, and need a stack that holds this many frames.
 pub const MAX_NESTING: usize = 5000;

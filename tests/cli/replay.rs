@@ -112,3 +112,20 @@ fn a_file_that_is_no_witness_is_bad_input() {
         folder.episat("replay model.ispl trace.json").fails(2, fault);
     }
 }
+
+#[test]
+fn files_that_a_windows_tool_has_saved_are_read() {
+    let folder = crate::fixtures::clock(&[crate::fixtures::FALSE_AT_3]);
+    folder.episat("emit model.ispl -k 3 -o f.cnf").exits(0);
+    folder.solve("f.cnf", "answer");
+    folder.episat("decode f.cnf answer --trace trace.json").exits(10);
+    let texts = ["answer", "f.cnf.map.json", "trace.json"]
+        .map(|name| (name, format!("\u{feff}{}", folder.read(name).replace('\n', "\r\n"))));
+    let encodings: [fn(&str) -> Vec<u8>; 2] =
+        [|text| text.into(), |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect()];
+    for encode in encodings {
+        texts.iter().for_each(|(name, text)| folder.write(name, encode(text)));
+        folder.episat("decode f.cnf answer").exits(10);
+        folder.episat("replay model.ispl trace.json").exits(0);
+    }
+}

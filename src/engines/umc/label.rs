@@ -67,6 +67,9 @@ impl Labels {
             }
             Formula::Until(..) => until(sets, operands[0], operands[1], subformula)?,
             Formula::Related(_, relation, _) => self.related(sets, relation, operands[0], subformula)?,
+            Formula::Paths(..) if !self.fairness.is_empty() || sets.problem.is_deadlock_free(&sets.budget)? => {
+                Lit::TRUE
+            }
             _ => self.forever(sets, operands[0], subformula)?,
         };
         let set = sets.step.circuit.and(set, self.states);

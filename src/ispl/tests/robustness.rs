@@ -3,7 +3,8 @@
 use episat_encoders::system::Condition;
 
 use super::*;
-use crate::ispl::{MAX_NESTING, decode_text};
+use crate::ispl::MAX_NESTING;
+use crate::text::decode_text;
 
 #[test]
 fn every_usual_encoding_gives_the_same_text() {

@@ -21,8 +21,7 @@ use nodes::with_nodes;
 /// A node, its place in the unique table, and its share of the cache.
 const BYTES_PER_NODE: usize = 56;
 const FIRST_COLLECTION: usize = 1 << 20;
-/// oxidd hands out nodes in chunks, and counts them late.
-const SPARE_NODES: usize = 1 << 18;
+const SPARE_NODES: usize = 4 * nodes::UNCOUNTED_NODES;
 
 pub type Level = u32;
 /// Nodes without complement edges, children first. Those are positions from 2 on, or 0 and 1 for the constants.

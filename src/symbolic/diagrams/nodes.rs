@@ -10,6 +10,9 @@ use oxidd_core::util::{Own, Ref};
 
 use super::Level;
 
+/// oxidd hands out and takes back nodes in chunks of this many, and counts them late.
+pub const UNCOUNTED_NODES: usize = 1 << 16;
+
 type Branded<'id> = <BCDDFunction as Function>::Manager<'id>;
 type Store = Branded<'static>;
 type Tag = <Store as Manager>::EdgeTag;
@@ -104,6 +107,7 @@ impl<'a> Nodes<'a> {
     /// Frees what no handle leads to, and counts the rest.
     pub fn collect_garbage(self) -> usize {
         self.store.gc();
-        self.store.num_inner_nodes()
+        // oxidd's own count creeps up over many collections, and must not reach its threshold unnoticed.
+        self.store.num_inner_nodes().max(self.store.approx_num_inner_nodes().saturating_sub(UNCOUNTED_NODES))
     }
 }

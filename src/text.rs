@@ -1,5 +1,14 @@
 //! Turns the bytes of a file into text, whichever editor saved it.
 
+use std::path::Path;
+
+use crate::error::Error;
+
+pub fn read_text(path: &Path) -> Result<String, Error> {
+    let bytes = std::fs::read(path).map_err(Error::reading(path))?;
+    decode_text(bytes).map_err(|fault| Error::input(format!("{}: {fault}", path.display())))
+}
+
 /// Decodes UTF-16 (with or without a byte order mark) or UTF-8, in which invalid bytes are read as Latin-1.
 /// Every line of the result ends in a line feed alone.
 pub fn decode_text(mut bytes: Vec<u8>) -> Result<String, String> {
@@ -7,7 +16,7 @@ pub fn decode_text(mut bytes: Vec<u8>) -> Result<String, String> {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err("the file is UTF-32; save it as UTF-8".into()),
         [0xFF, 0xFE, rest @ ..] => decode_utf16(rest, u16::from_le_bytes)?,
         [0xFE, 0xFF, rest @ ..] => decode_utf16(rest, u16::from_be_bytes)?,
-        // A model starts with an ASCII character, which has a zero byte in UTF-16.
+        // Our files start with an ASCII character, which has a zero byte in UTF-16.
         [1..=0x7F, 0, ..] => decode_utf16(&bytes, u16::from_le_bytes)?,
         [0, 1..=0x7F, ..] => decode_utf16(&bytes, u16::from_be_bytes)?,
         [0xEF, 0xBB, 0xBF, ..] => {
