@@ -147,3 +147,10 @@ pub fn has_own_path(formulas: &Formulas, id: FormulaId) -> bool {
         _ => false,
     }
 }
+
+/// `f`, if the formula is `EF f`.
+pub fn eventual_target(formulas: &Formulas, id: FormulaId) -> Option<FormulaId> {
+    let Formula::Paths(_, Horizon::Finite, body) = formulas[id] else { return None };
+    let Formula::Until(meanwhile, target) = formulas[body] else { return None };
+    (formulas[meanwhile] == Formula::Constant(true)).then_some(target)
+}

@@ -1,10 +1,11 @@
 //! Collects the states and steps that show why a normal formula holds in a state.
 
 use episat_encoders::formula::{Formula, FormulaId, Formulas, Horizon, Relation};
+use episat_encoders::normal::eventual_target;
 use rustc_hash::FxHashSet;
 
 use super::diagrams::{Bdd, Built};
-use super::label::{Labels, eventual_target};
+use super::label::Labels;
 use super::space::Space;
 use super::tableau::state_formulas;
 use super::walk::{Point, inconsistent};

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use episat_encoders::formula::{Formula, FormulaId, Formulas, Horizon, Relation};
+use episat_encoders::normal::eventual_target;
 use episat_encoders::system::{AgentId, GroupId};
 use rustc_hash::FxHashMap;
 
@@ -215,11 +216,4 @@ impl<'a> Labels<'a> {
             _ => self.alike(&self.blind_spots(relation), &targets),
         }
     }
-}
-
-/// `f`, if the formula is `EF f`.
-pub fn eventual_target(formulas: &Formulas, id: FormulaId) -> Option<FormulaId> {
-    let Formula::Paths(_, Horizon::Finite, body) = formulas[id] else { return None };
-    let Formula::Until(meanwhile, target) = formulas[body] else { return None };
-    (formulas[meanwhile] == Formula::Constant(true)).then_some(target)
 }

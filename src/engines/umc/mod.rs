@@ -9,9 +9,9 @@ mod solver;
 
 use std::cell::OnceCell;
 
-use episat_encoders::formula::FormulaId;
+use episat_encoders::formula::{Formula, FormulaId};
 use episat_encoders::goal::Meaning;
-use episat_encoders::normal::Normaliser;
+use episat_encoders::normal::{Normaliser, eventual_target};
 
 use super::bdd::{Bdd, Symbolic};
 use super::bmc::Bmc;
@@ -73,10 +73,21 @@ impl Decider for Umc<'_> {
         if sets.is_empty(starts)? {
             return Ok(Outcome::vacuous(!sets.is_empty(sets.step.initial)?, Engine::Umc));
         }
-        let satisfying = labels.label(sets, formulas, root)?;
-        let failing = sets.step.circuit.and(starts, !satisfying);
+        // An invariant needs no fixpoint of its own, unless the user wants to see it.
+        let is_shown = options.state_rows.is_some() || options.keep.is_some();
+        let violation = if let Formula::Not(body) = formulas[root] { eventual_target(formulas, body) } else { None };
+        let failing = match violation.filter(|_| !is_shown) {
+            Some(violation) => labels.label(sets, formulas, violation)?,
+            None => {
+                let satisfying = labels.label(sets, formulas, root)?;
+                sets.step.circuit.and(starts, !satisfying)
+            }
+        };
         let mut outcome = Outcome::decided(sets.is_empty(failing)?, Engine::Umc);
-        outcome.states = options.state_rows.map(|rows| sets.describe(satisfying, rows)).transpose()?;
+        if let Some(rows) = options.state_rows {
+            let satisfying = labels.label(sets, formulas, root)?;
+            outcome.states = Some(sets.describe(satisfying, rows)?);
+        }
         let goal =
             problem.goal(formula).ok().filter(|goal| goal.meaning == Meaning::Refutes && !options.skips_witnesses);
         if let Some(goal) = goal.filter(|_| outcome.verdict == Verdict::False) {
