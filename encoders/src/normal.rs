@@ -38,6 +38,11 @@ impl<'a> Normaliser<'a> {
         Normaliser { keeps_release: true, ..Normaliser::new(system) }
     }
 
+    /// The system's fairness conditions.
+    pub fn fairness(&mut self, system: &System) -> Vec<FormulaId> {
+        system.fairness.iter().map(|&condition| self.signed(condition, true)).collect()
+    }
+
     /// The formula, or its negation.
     pub fn signed(&mut self, id: FormulaId, positive: bool) -> FormulaId {
         if let Some(&known) = self.done.get(&(id, positive)) {

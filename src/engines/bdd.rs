@@ -3,10 +3,9 @@
 use std::cell::OnceCell;
 
 use episat_encoders::formula::FormulaId;
-use episat_encoders::goal::Meaning;
 use episat_encoders::normal::Normaliser;
 
-use super::Decider;
+use super::{Decider, goal_to_show};
 use crate::budget::{Budget, GaveUp};
 use crate::error::Failure;
 use crate::options::{Engine, Options};
@@ -28,7 +27,7 @@ impl<'a> Symbolic<'a> {
     /// The space lives outside, since the labels borrow it.
     pub fn new(problem: &'a Problem, options: &'a Options, space: &'a OnceCell<Space<'a>>) -> Self {
         let mut normaliser = Normaliser::new(&problem.system);
-        let fairness = problem.system.fairness.iter().map(|&condition| normaliser.signed(condition, true)).collect();
+        let fairness = normaliser.fairness(&problem.system);
         Symbolic { problem, options, normaliser, fairness, space }
     }
 
@@ -47,9 +46,8 @@ impl<'a> Symbolic<'a> {
         budget: &Budget,
     ) -> Result<Outcome, Failure> {
         let (problem, mut outcome) = (self.problem, Outcome::decided(holds, engine));
-        let goal = problem.goal(formula).ok().filter(|goal| holds == (goal.meaning == Meaning::Confirms));
         let shown = self.normaliser.signed(problem.specification(formula).formula, holds);
-        if let Some(goal) = goal.filter(|_| !self.options.skips_witnesses) {
+        if let Some(goal) = goal_to_show(problem, self.options, formula, holds) {
             let witness = || -> Result<Witness, Failure> {
                 budget.report(format_args!("making the witness"));
                 let mut graph = explain(labels, &self.normaliser.formulas, shown)?.into_graph();

@@ -3,9 +3,7 @@
 use std::cell::OnceCell;
 use std::ops::ControlFlow;
 
-use episat_encoders::goal::Meaning;
-
-use super::Decider;
+use super::{Decider, goal_to_show};
 use crate::budget::{Budget, GaveUp};
 use crate::error::Failure;
 use crate::options::{Engine, Options};
@@ -59,8 +57,7 @@ impl Decider for Explicit<'_> {
         let satisfying = labelling.label(problem.specification(formula).formula, budget)?;
         let holds = starts.iter().all(|&start| satisfying[start as usize]);
         let mut outcome = Outcome::decided(holds, Engine::Explicit);
-        let goal = problem.goal(formula).ok().filter(|goal| holds == (goal.meaning == Meaning::Confirms));
-        if let Some(goal) = goal.filter(|_| !self.options.skips_witnesses) {
+        if let Some(goal) = goal_to_show(problem, self.options, formula, holds) {
             outcome.add_witness(witness::checked(problem, formula, &goal, graph, &starts, budget))?;
         }
         Ok(outcome)

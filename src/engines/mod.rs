@@ -11,7 +11,8 @@ mod turns;
 mod umc;
 mod worker;
 
-use episat_solver_adapters::{CircuitChecker, Solver};
+use episat_encoders::goal::{Goal, Meaning};
+use episat_solver_adapters::{Answer, Assignment, CircuitChecker, Solver};
 
 pub use checker::Checker;
 pub use worker::STACK_BYTES;
@@ -20,6 +21,7 @@ use crate::budget::{Budget, GaveUp};
 use crate::error::{Error, Failure};
 use crate::options::{Engine, Options};
 use crate::outcome::Outcome;
+use crate::problem::Problem;
 use crate::witness::Hazard;
 
 const DEFAULT_CHECKER: &str = "abc";
@@ -35,6 +37,23 @@ trait Decider {
 
     fn find(&mut self, _: Hazard, _: &Budget) -> Result<Outcome, Failure> {
         Err(not_complete())
+    }
+}
+
+/// The goal whose witness shows this verdict, if there is one and the user wants it.
+fn goal_to_show(problem: &Problem, options: &Options, formula: usize, holds: bool) -> Option<Goal> {
+    if options.skips_witnesses {
+        return None;
+    }
+    problem.goal(formula).ok().filter(|goal| holds == (goal.meaning == Meaning::Confirms))
+}
+
+/// A SAT solver's assignment, or none for "unsatisfiable".
+fn decisive(answer: Answer, budget: &Budget) -> Result<Option<Assignment>, GaveUp> {
+    match answer {
+        Answer::Satisfiable(assignment) => Ok(Some(assignment)),
+        Answer::Unsatisfiable => Ok(None),
+        Answer::Unknown => budget.check_time().and(Err(GaveUp::Because("the solver gave up".into()))),
     }
 }
 

@@ -25,22 +25,20 @@ pub struct QbfInstance {
 
 impl QbfInstance {
     pub fn new(problem: &Problem, question: Question, qbf: &Quantified, kind: Kind) -> io::Result<Self> {
-        let (comments, prenex, mut bytes) = (question.comments(problem, kind), qbf.prenex(), Vec::new());
-        let size = if kind == Kind::Qcir {
+        let (comments, mut bytes) = (question.comments(problem, kind), Vec::new());
+        let (size, layout) = if kind == Kind::Qcir {
             qbf.write_qcir(&comments, &mut bytes)?;
-            counted(bytes.len(), "byte")
+            (counted(bytes.len(), "byte"), Layout::default())
         } else {
+            let prenex = qbf.prenex();
             prenex.write(&comments, &mut bytes)?;
-            let counts =
-                [prenex.clausifier.variable_count() as usize, prenex.clause_count() as usize, prenex.blocks.len()];
-            counts
-                .into_iter()
-                .zip(["variable", "clause", "block"])
-                .map(|(n, noun)| counted(n, noun))
-                .collect::<Vec<_>>()
-                .join(", ")
+            let sizes = [
+                counted(prenex.clausifier.variable_count() as usize, "variable"),
+                counted(prenex.clause_count() as usize, "clause"),
+                counted(prenex.blocks.len(), "block"),
+            ];
+            (sizes.join(", "), qbf.layout(&prenex))
         };
-        let layout = if kind == Kind::Qcir { Layout::default() } else { qbf.layout(&prenex) };
         Ok(QbfInstance { question, kind, bytes, layout, size })
     }
 

@@ -65,7 +65,7 @@ impl<'a> Machine<'a> {
     pub fn new(system: &'a System, model: &'a Model, task: Task, limits: Limits<'a>) -> Result<Self, Error> {
         let mut normaliser = Normaliser::keeping_release(system);
         let root = task.formula.map_or(normaliser.truth, |(formula, positive)| normaliser.signed(formula, positive));
-        let fairness: Vec<FormulaId> = system.fairness.iter().map(|&id| normaliser.signed(id, true)).collect();
+        let fairness = normaliser.fairness(system);
         let mut machine = Machine::empty(system, model, task.dialect, limits);
         machine.is_deadlock_free = task.is_deadlock_free;
         let (formulas, endless) = (&normaliser.formulas, normaliser.endless);

@@ -61,7 +61,7 @@ impl<'a> Quantified<'a> {
     ) -> Result<Self, Error> {
         let mut normaliser = Normaliser::keeping_release(system);
         let root = normaliser.signed(formula, true);
-        let fairness: Vec<FormulaId> = system.fairness.iter().map(|&id| normaliser.signed(id, true)).collect();
+        let fairness = normaliser.fairness(system);
         let mut qbf =
             Quantified { unrolling: Unrolling::new(system, model, limits), root: Lit::TRUE, depths: Vec::new() };
         let mut builder = Builder {

@@ -8,8 +8,8 @@ use episat_encoders::circuit::{Circuit, Clausifier, Lit};
 use episat_encoders::dimacs::Cnf;
 use episat_solver_adapters::{Answer, Assignment, Embedded, Fault, SatSolver, Solver, SolverError};
 
-use crate::budget::{Budget, GaveUp};
-use crate::engines::Setup;
+use crate::budget::Budget;
+use crate::engines::{Setup, decisive};
 use crate::error::{Error, Failure};
 use crate::instance::{CnfInstance, Question, save};
 use crate::problem::Problem;
@@ -55,14 +55,6 @@ impl Incremental {
             self.solver.add_clause(&[-literal]);
         }
         Ok(assignment)
-    }
-}
-
-fn decisive(answer: Answer, budget: &Budget) -> Result<Option<Assignment>, GaveUp> {
-    match answer {
-        Answer::Satisfiable(assignment) => Ok(Some(assignment)),
-        Answer::Unsatisfiable => Ok(None),
-        Answer::Unknown => budget.check_time().and(Err(GaveUp::Because("the solver gave up".into()))),
     }
 }
 

@@ -10,12 +10,11 @@ mod solver;
 use std::cell::OnceCell;
 
 use episat_encoders::formula::{Formula, FormulaId};
-use episat_encoders::goal::Meaning;
 use episat_encoders::normal::{Normaliser, eventual_target};
 
 use super::bdd::{Bdd, Symbolic};
 use super::bmc::Bmc;
-use super::{Decider, Setup};
+use super::{Decider, Setup, goal_to_show};
 use crate::budget::Budget;
 use crate::error::{Error, Failure};
 use crate::options::{Engine, Options};
@@ -37,7 +36,7 @@ pub(super) struct Umc<'a> {
 impl<'a> Umc<'a> {
     pub fn new(problem: &'a Problem, setup: &'a Setup) -> Self {
         let mut normaliser = Normaliser::new(&problem.system);
-        let fairness = problem.system.fairness.iter().map(|&condition| normaliser.signed(condition, true)).collect();
+        let fairness = normaliser.fairness(&problem.system);
         Umc { problem, setup, normaliser, fairness, eliminator: None }
     }
 
@@ -88,9 +87,9 @@ impl Decider for Umc<'_> {
             let satisfying = labels.label(sets, formulas, root)?;
             outcome.states = Some(sets.describe(satisfying, rows)?);
         }
-        let goal =
-            problem.goal(formula).ok().filter(|goal| goal.meaning == Meaning::Refutes && !options.skips_witnesses);
-        if let Some(goal) = goal.filter(|_| outcome.verdict == Verdict::False) {
+        if outcome.verdict == Verdict::False
+            && let Some(goal) = goal_to_show(problem, options, formula, false)
+        {
             outcome.add_witness(self.counterexample(formula, goal.has_past(), budget))?;
         }
         Ok(outcome)

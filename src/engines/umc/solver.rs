@@ -1,9 +1,10 @@
 //! A solver that lives on, asked about literals of a circuit that grows.
 
 use episat_encoders::circuit::{Circuit, Clausifier, Lit};
-use episat_solver_adapters::{Answer, Embedded, SatSolver};
+use episat_solver_adapters::{Embedded, SatSolver};
 
-use crate::budget::{Budget, GaveUp};
+use crate::budget::Budget;
+use crate::engines::decisive;
 use crate::error::Failure;
 
 pub(super) struct Asker<S: ?Sized> {
@@ -35,17 +36,9 @@ impl<S: SatSolver + ?Sized> Asker<S> {
     ) -> Result<Option<Vec<Lit>>, Failure> {
         budget.check_at(0, || 40 * circuit.size())?;
         let assumptions: Vec<i32> = assumed.iter().map(|&lit| self.literal(circuit, lit)).collect();
-        match self.solver.solve(&assumptions, &budget.stop)? {
-            Answer::Unsatisfiable => Ok(None),
-            Answer::Unknown => {
-                Err(budget.check_time().err().unwrap_or(GaveUp::Because("the solver gave up".into())).into())
-            }
-            Answer::Satisfiable(values) => {
-                let is_true =
-                    |input| self.clausifier.input_variable(input).is_some_and(|variable| values.value(variable));
-                Ok(Some(inputs.iter().map(|&input| input.negated_if(!is_true(input))).collect()))
-            }
-        }
+        let Some(values) = decisive(self.solver.solve(&assumptions, &budget.stop)?, budget)? else { return Ok(None) };
+        let is_true = |input| self.clausifier.input_variable(input).is_some_and(|variable| values.value(variable));
+        Ok(Some(inputs.iter().map(|&input| input.negated_if(!is_true(input))).collect()))
     }
 }
 
