@@ -38,6 +38,7 @@ mod shorten;
 mod stored;
 mod strategy;
 mod symbolic;
+mod synthesis;
 mod text;
 mod witness;
 

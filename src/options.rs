@@ -25,11 +25,21 @@ pub enum Engine {
     BddBmc,
     /// State by state. It decides everything on small models.
     Explicit,
+    /// Guesses a strategy with SAT, refutes it and learns. It takes ETLK formulas that ask for one strategy.
+    Cegis,
 }
 
 impl Engine {
-    pub(crate) const ALL: &[Engine] =
-        &[Engine::Auto, Engine::Bmc, Engine::Aiger, Engine::Umc, Engine::Bdd, Engine::BddBmc, Engine::Explicit];
+    pub(crate) const ALL: &[Engine] = &[
+        Engine::Auto,
+        Engine::Bmc,
+        Engine::Aiger,
+        Engine::Umc,
+        Engine::Bdd,
+        Engine::BddBmc,
+        Engine::Cegis,
+        Engine::Explicit,
+    ];
 
     /// As on the command line.
     pub(crate) fn name(self) -> &'static str {
@@ -40,6 +50,7 @@ impl Engine {
             Engine::Umc => "umc",
             Engine::Bdd => "bdd",
             Engine::BddBmc => "bdd-bmc",
+            Engine::Cegis => "cegis",
             Engine::Explicit => "explicit",
         }
     }
@@ -78,4 +89,6 @@ pub struct Options {
     pub(crate) strategy_rows: Option<usize>,
     /// A verdict is to come with so many rows of the states that satisfy the formula.
     pub(crate) state_rows: Option<usize>,
+    /// Group variables are to come with every valuation.
+    pub(crate) lists_valuations: bool,
 }

@@ -7,6 +7,7 @@ use serde::Serialize;
 use crate::error::{Error, Failure};
 use crate::options::Engine;
 use crate::strategy::Strategy;
+use crate::synthesis::{Plan, Valuations};
 use crate::witness::Witness;
 
 /// Whether a formula holds in every initial state.
@@ -33,6 +34,9 @@ pub struct Outcome {
     pub(crate) witness: Option<Witness>,
     pub(crate) strategy: Option<Strategy>,
     pub(crate) states: Option<StateList>,
+    pub(crate) valuations: Option<Valuations>,
+    /// For a true `exists` of ETLK. They have been checked.
+    pub(crate) plans: Vec<Plan>,
     pub(crate) warning: Option<String>,
 }
 
@@ -72,6 +76,11 @@ impl Outcome {
         self.bound
     }
 
+    /// For a formula with group variables: how many valuations make it true, in decimal.
+    pub fn valuations(&self) -> Option<&str> {
+        self.valuations.as_ref().map(|valuations| valuations.all.count.as_str())
+    }
+
     /// Whether the verdict came with a witness or a counterexample, which has been replayed on the model.
     pub fn has_witness(&self) -> bool {
         self.witness.is_some()
@@ -86,8 +95,8 @@ impl Outcome {
     }
 
     fn bare(verdict: Verdict) -> Outcome {
-        let (engine, reason, bound, size, witness, strategy, states, warning) = Default::default();
-        Outcome { verdict, engine, reason, bound, size, witness, strategy, states, warning }
+        let (engine, reason, bound, size, witness, strategy, states, valuations, plans, warning) = Default::default();
+        Outcome { verdict, engine, reason, bound, size, witness, strategy, states, valuations, plans, warning }
     }
 
     /// For a search for a hazard: "true" is that the model is free of it.

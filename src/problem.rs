@@ -8,7 +8,7 @@ use episat_encoders::circuit::{Circuit, Clausifier, Lit};
 use episat_encoders::formula::Formula;
 use episat_encoders::goal::Goal;
 use episat_encoders::model::Model;
-use episat_encoders::system::{Specification, System};
+use episat_encoders::system::{Extension, Specification, System};
 use episat_solver_adapters::{Answer, Embedded, SatSolver};
 
 use crate::budget::{Budget, GaveUp};
@@ -41,6 +41,12 @@ impl Problem {
         Ok(Problem { source, system: parsed.system, warnings, model, is_deadlock_free })
     }
 
+    /// A system that was made from another, and has no text.
+    pub fn derived(system: System) -> Problem {
+        let (source, warnings, model, is_deadlock_free) = Default::default();
+        Problem { source, system, warnings, model, is_deadlock_free }
+    }
+
     /// The position of the formula that users know by this number.
     pub fn formula_index(&self, number: usize) -> Result<usize, Error> {
         match self.system.specifications.len() {
@@ -55,7 +61,18 @@ impl Problem {
         &self.system.specifications[index]
     }
 
+    /// Fails for a formula that asks for groups or strategies.
+    pub fn require_plain(&self, index: usize) -> Result<(), GaveUp> {
+        let reason = match self.specification(index).extension {
+            None => return Ok(()),
+            Some(Extension::GroupVariables(_)) => "group variables need the engine auto or bdd",
+            Some(Extension::Strategies(_)) => "ETLK needs the engine auto, bdd, cegis or explicit, or a QBF",
+        };
+        Err(GaveUp::Because(reason.into()))
+    }
+
     pub fn goal(&self, index: usize) -> Result<Goal, GaveUp> {
+        self.require_plain(index)?;
         Goal::of(&self.system, self.specification(index).formula).map_err(|why| GaveUp::Because(why.to_string()))
     }
 

@@ -44,6 +44,10 @@ pub enum Formula {
     Related(Quantifier, Relation, FormulaId),
     /// `<group>` over one of `Next`, `Finally`, `Globally` and `Until`, whose operands are state formulas.
     Coalition(GroupId, FormulaId),
+    /// `exists` or `forall` of ETLK. It binds the variable of this slot, which is the number of named ones around it.
+    Bound(Quantifier, usize, FormulaId),
+    /// `same`: the group cannot tell the present state from the one in the slot.
+    Same(GroupId, usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -79,6 +83,15 @@ pub enum Relation {
     Earlier,
 }
 
+impl Relation {
+    pub fn group(self) -> Option<GroupId> {
+        match self {
+            Relation::Everyone(group) | Relation::Distributed(group) | Relation::Common(group) => Some(group),
+            _ => None,
+        }
+    }
+}
+
 impl Quantifier {
     pub fn dual(self) -> Quantifier {
         match self {
@@ -92,13 +105,34 @@ impl Formula {
     pub fn operands(&self) -> impl Iterator<Item = FormulaId> + '_ {
         use Formula::*;
         let (pair, list): ([Option<FormulaId>; 2], &[FormulaId]) = match *self {
-            Constant(_) | Proposition(_) | Red(_) => ([None, None], &[]),
+            Constant(_) | Proposition(_) | Red(_) | Same(..) => ([None, None], &[]),
             And(ref list) | Or(ref list) => ([None, None], list),
             Implies(a, b) | Until(a, b) | Release(a, b) => ([Some(a), Some(b)], &[]),
             Not(a) | Next(a) | Finally(a) | Globally(a) => ([Some(a), None], &[]),
-            Paths(_, _, a) | Related(_, _, a) | Coalition(_, a) => ([Some(a), None], &[]),
+            Paths(_, _, a) | Related(_, _, a) | Coalition(_, a) | Bound(_, _, a) => ([Some(a), None], &[]),
         };
         pair.into_iter().flatten().chain(list.iter().copied())
+    }
+
+    /// The same operator over other operands.
+    pub fn map(&self, mut image: impl FnMut(FormulaId) -> FormulaId) -> Formula {
+        use Formula::*;
+        match *self {
+            Constant(_) | Proposition(_) | Red(_) | Same(..) => self.clone(),
+            And(ref list) => And(list.iter().map(|&operand| image(operand)).collect()),
+            Or(ref list) => Or(list.iter().map(|&operand| image(operand)).collect()),
+            Implies(a, b) => Implies(image(a), image(b)),
+            Until(a, b) => Until(image(a), image(b)),
+            Release(a, b) => Release(image(a), image(b)),
+            Not(a) => Not(image(a)),
+            Next(a) => Next(image(a)),
+            Finally(a) => Finally(image(a)),
+            Globally(a) => Globally(image(a)),
+            Paths(quantifier, horizon, a) => Paths(quantifier, horizon, image(a)),
+            Related(quantifier, relation, a) => Related(quantifier, relation, image(a)),
+            Coalition(group, a) => Coalition(group, image(a)),
+            Bound(quantifier, slot, a) => Bound(quantifier, slot, image(a)),
+        }
     }
 }
 
@@ -126,13 +160,19 @@ impl Formulas {
         }
         let (is_path, is_modal) = match formula {
             Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) => (true, true),
-            Paths(..) | Related(..) | Coalition(..) => (false, true),
+            Paths(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => (false, true),
             _ => (formula.operands().any(|f| self.is_path(f)), formula.operands().any(|f| self.is_modal(f))),
         };
         let id = FormulaId(self.nodes.len() as u32);
         self.nodes.push(Entry { formula, is_path, is_modal });
         self.ids.insert_unique(spread(hash), (hash, id), |&(hash, _)| spread(hash));
         id
+    }
+
+    /// A CTL operator.
+    pub fn add_branching(&mut self, quantifier: Quantifier, temporal: Formula) -> FormulaId {
+        let body = self.add(temporal);
+        self.add(Formula::Paths(quantifier, Horizon::Finite, body))
     }
 
     /// The nodes with a modality that occur in the given formulas, operands first. Plain ones can be far more.

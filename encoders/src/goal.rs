@@ -138,7 +138,7 @@ impl<'a> Rewriter<'a> {
                 Related(Quantifier::Some, relation, self.existential(body, positive)?)
             }
             Paths(..) | Related(..) => return Err(NoGoal::Mixed),
-            Coalition(..) => return Err(NoGoal::Strategic),
+            Coalition(..) | Bound(..) | Same(..) => return Err(NoGoal::Strategic),
         };
         Ok(self.target.add(node))
     }

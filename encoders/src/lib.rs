@@ -15,4 +15,5 @@ pub mod normal;
 pub mod qbf;
 pub mod show;
 pub mod step;
+pub mod strategies;
 pub mod system;

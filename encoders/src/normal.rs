@@ -58,7 +58,8 @@ impl<'a> Normaliser<'a> {
         let source = self.source;
         let (node, is_negated) = match source[id] {
             Constant(value) => (Constant(value == positive), false),
-            Proposition(_) | Red(_) => (source[id].clone(), !positive),
+            Proposition(_) | Red(_) | Same(..) => (source[id].clone(), !positive),
+            Bound(quantifier, slot, body) => (Bound(quantifier, slot, self.signed(body, true)), !positive),
             Not(body) => return self.signed(body, !positive),
             And(ref operands) | Or(ref operands) => {
                 let operands = operands.iter().map(|&operand| self.signed(operand, positive)).collect();

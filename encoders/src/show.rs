@@ -55,6 +55,11 @@ impl Printer<'_> {
                 let letter = if quantifier == Quantifier::All { "A" } else { "E" };
                 self.prefixed(&[letter, if horizon == Horizon::Infinite { " " } else { "" }], body);
             }
+            Bound(quantifier, slot, body) => {
+                let word = if quantifier == Quantifier::All { "forall x" } else { "exists x" };
+                self.prefixed(&[word, &slot.to_string(), " . "], body);
+            }
+            Same(group, slot) => self.put(&["same(", &system.groups[group].name, ", x", &slot.to_string(), ")"]),
             Coalition(group, body) => self.prefixed(&["<", &system.groups[group].name, ">"], body),
         }
     }

@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::formula::{FormulaId, Formulas, Relation};
+use crate::formula::{Formula, FormulaId, Formulas, Relation};
 
 /// Position in [`System::agents`].
 pub type AgentId = usize;
@@ -177,11 +177,34 @@ pub struct Proposition {
     pub condition: Condition,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Group {
     pub name: String,
     /// Sorted, none twice.
     pub members: Vec<AgentId>,
+    /// In ETLK: the agents whose strategies are members too. Sorted, none twice.
+    pub strategies: Vec<AgentId>,
+    /// In ETLK: `Global`, who sees all variables, is a member too.
+    pub has_global: bool,
+    /// The group is unknown, and `members` are the agents that it may have.
+    pub variable: Option<GroupVariable>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct GroupVariable {
+    /// Its position among the variables of its formula.
+    pub slot: usize,
+    /// It stands in a `K`, so it ranges over single agents.
+    pub is_single: bool,
+}
+
+/// What a formula asks beyond its truth in the model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Extension {
+    /// PCTLK: the values of these group variables, by slot, that make it true.
+    GroupVariables(Vec<GroupId>),
+    /// ETLK: its truth in the strategy space of these agents.
+    Strategies(Vec<AgentId>),
 }
 
 /// One entry of the `Formulae` section.
@@ -190,6 +213,7 @@ pub struct Specification {
     /// As written, without comments, and with each run of white space as one space.
     pub text: String,
     pub formula: FormulaId,
+    pub extension: Option<Extension>,
 }
 
 impl System {
@@ -228,15 +252,43 @@ impl System {
         format!("{}.{}", self.agents[variable.owner].name, variable.name)
     }
 
+    /// A new proposition, as a formula.
+    pub fn define(&mut self, name: String, condition: Condition) -> FormulaId {
+        self.propositions.push(Proposition { name, condition });
+        self.formulas.add(Formula::Proposition(self.propositions.len() - 1))
+    }
+
     pub fn is_interleaved(&self) -> bool {
         self.semantics == Semantics::Interleaved
     }
 }
 
 impl Agent {
+    /// One that only looks on: it has no actions, and blocks no step.
+    pub fn onlooker(name: String, variables: Range<VariableId>, observed: Vec<VariableId>) -> Agent {
+        let (actions, protocol, otherwise, evolution) = Default::default();
+        let red = Condition::Constant(false);
+        Agent { name, variables, observed, red, actions, is_environment: true, protocol, otherwise, evolution }
+    }
+
     /// Whether a synchronous step needs an action of this agent.
     pub fn must_act(&self) -> bool {
         !(self.is_environment && self.actions.is_empty())
+    }
+}
+
+impl Condition {
+    /// Each of the variables has its value.
+    pub fn values(variables: &[VariableId], values: &[i64]) -> Condition {
+        Condition::And(variables.iter().zip(values).map(|(&variable, &value)| Condition::Is(variable, value)).collect())
+    }
+
+    pub fn compare(left: Term, order: Order, right: Term) -> Condition {
+        Condition::Compare(Box::new(Comparison { left, order, right }))
+    }
+
+    pub fn negated(self) -> Condition {
+        Condition::Not(Box::new(self))
     }
 }
 

@@ -61,6 +61,9 @@ pub struct Arguments {
     /// List the states that satisfy each formula, in at most so many lines, by the engine umc [default: 200]
     #[arg(long, value_name = "ROWS", num_args = 0..=1, require_equals = true, default_missing_value = "200")]
     show_states: Option<std::num::NonZeroUsize>,
+    /// List every valuation of a formula's group variables that makes it true
+    #[arg(long)]
+    valuations: bool,
     /// Save the first counterexample, or else the first witness, as JSON
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
@@ -77,7 +80,7 @@ impl Arguments {
             (Some(_), _) => return Err(Error::input("--show-states needs the engine umc")),
             (None, _) => {}
         }
-        if self.strategy.is_some() && !matches!(options.engine, Engine::Auto | Engine::Bdd) {
+        if self.strategy.is_some() && !matches!(options.engine, Engine::Auto | Engine::Bdd | Engine::Cegis) {
             return Err(Error::input("--strategy needs the engine auto or bdd"));
         }
         if self.checker.is_some() && !matches!(options.engine, Engine::Auto | Engine::Aiger) {
@@ -95,6 +98,7 @@ impl Arguments {
             skips_witnesses: self.no_witness,
             strategy_rows: self.strategy.map(usize::from),
             state_rows: self.show_states.map(usize::from),
+            lists_valuations: self.valuations,
             ..options
         })
     }

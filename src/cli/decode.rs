@@ -39,7 +39,7 @@ pub struct Arguments {
 }
 
 #[derive(Serialize)]
-struct Report<'a> {
+struct Report<'a, P> {
     schema: u32,
     answer: &'static str,
     index: usize,
@@ -50,6 +50,8 @@ struct Report<'a> {
     meaning: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     witness: Option<Document>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    strategies: Vec<P>,
 }
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
@@ -63,9 +65,14 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
     let (system, answers, meanings) = (&problem.system, kind.answers(), question.meanings(&problem, kind));
     let (answer, meaning, code, witness) = match &finding {
         Finding::Yes(witness) => (answers.0, meanings.0, exit::SATISFIABLE, witness.as_ref()),
+        Finding::Achieved(_) => {
+            let meaning = format!("formula {} is true, by this strategy:", question.formula + 1);
+            (answers.0, meaning, exit::SATISFIABLE, None)
+        }
         Finding::No => (answers.1, meanings.1, exit::UNSATISFIABLE, None),
         Finding::NoAnswer => ("unknown", "the solver's output has no answer".into(), exit::UNKNOWN, None),
     };
+    let plan = if let Finding::Achieved(plan) = &finding { Some(plan) } else { None };
     let document = witness.filter(|_| arguments.json || trace.is_some()).map(|witness| Document::new(system, witness));
     if let Some((trace, document)) = trace.zip(document.as_ref()) {
         trace.write(document)?;
@@ -82,10 +89,12 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
             verdict,
             meaning,
             witness: document,
+            strategies: Vec::from_iter(plan.map(|plan| plan.to_json(system))),
         })?;
     } else {
         print(|out| {
             writeln!(out, "{answer}: {meaning}")?;
+            plan.map_or(Ok(()), |plan| plan.write_text(system, out))?;
             witness.map_or(Ok(()), |witness| write_text(system, witness, out))
         })?;
     }
@@ -94,6 +103,13 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
 
 /// As far as this one answer settles the formula.
 fn verdict(problem: &Problem, question: Question, finding: &Finding) -> Result<Verdict, Failure> {
+    if problem.specification(question.formula).extension.is_some() {
+        return Ok(match finding {
+            Finding::Achieved(_) => Verdict::True,
+            Finding::No if problem.has_one_initial_state() => Verdict::False,
+            _ => Verdict::Unknown,
+        });
+    }
     let Ok(meaning) = problem.goal(question.formula).map(|goal| goal.meaning) else { return Ok(Verdict::Unknown) };
     let some_start_counts =
         || Ok::<_, Failure>(problem.system.fairness.is_empty() && problem.has_initial_state(&Budget::unlimited())?);

@@ -8,6 +8,7 @@ use episat_encoders::aiger::{self, Dialect, Graph};
 use episat_encoders::bmc::{Bound, Encoder, Encoding, Limits, Settings};
 use episat_encoders::machine::bare_system;
 use episat_encoders::qbf::Quantified;
+use episat_encoders::system::Extension;
 
 use super::output::{print, warn};
 use super::{arguments, exit, load};
@@ -156,15 +157,21 @@ impl Emitter<'_> {
         let (problem, output, rounds) =
             (self.problem, &self.arguments.output, self.arguments.bound.unwrap_or(DEFAULT_BOUND));
         let kind = if self.format == Format::Qcir { Kind::Qcir } else { Kind::Qdimacs };
-        let qbf = Quantified::new(
-            &problem.system,
-            problem.model(),
-            problem.specification(formula).formula,
-            rounds,
-            self.limits(),
-        )?;
         let question = Question { formula, bound: Some(rounds), settings: Settings::default(), is_start_chosen: false };
-        let instance = QbfInstance::new(problem, question, &qbf, kind).map_err(Error::writing(output))?;
+        let instance = match problem.specification(formula).extension {
+            Some(Extension::Strategies(_)) => QbfInstance::of_strategies(problem, question, kind, &self.budget)?,
+            _ => {
+                problem.require_plain(formula)?;
+                let qbf = Quantified::new(
+                    &problem.system,
+                    problem.model(),
+                    problem.specification(formula).formula,
+                    rounds,
+                    self.limits(),
+                )?;
+                QbfInstance::new(problem, question, &qbf, kind).map_err(Error::writing(output))?
+            }
+        };
         let summary = format!("{}; {}", instance.size, question.legend(problem, kind));
         match self.arguments.is_for_standard_output() {
             true => print(|out| out.write_all(&instance.bytes))?,

@@ -48,7 +48,7 @@ enum Heading<'a> {
 }
 
 #[derive(Serialize)]
-struct Entry<'a, S> {
+struct Entry<'a, S, G, P> {
     #[serde(flatten)]
     heading: Heading<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -65,6 +65,12 @@ struct Entry<'a, S> {
     strategy: Option<S>,
     #[serde(skip_serializing_if = "Option::is_none")]
     states: Option<&'a StateList>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    valuations: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    groups: Option<G>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    strategies: Vec<P>,
 }
 
 pub fn json_report<'a>(
@@ -88,6 +94,9 @@ pub fn json_report<'a>(
         witness: outcome.witness.as_ref().map(|witness| Document::new(system, witness)),
         strategy: outcome.strategy.as_ref().map(|strategy| strategy.to_json(system)),
         states: outcome.states.as_ref(),
+        valuations: outcome.valuations(),
+        groups: outcome.valuations.as_ref().map(|valuations| valuations.to_json(system)),
+        strategies: outcome.plans.iter().map(|plan| plan.to_json(system)).collect(),
     });
     let (formulas, hazards) = entries.partition(|entry| matches!(entry.heading, Heading::Formula { .. }));
     Report { schema: 1, formulas, hazards, warnings }
@@ -122,6 +131,11 @@ pub fn write_outcome(system: &System, item: Item, outcome: &Outcome, out: &mut d
     } else if let Some(strategy) = &outcome.strategy {
         writeln!(out, ", with this strategy for {}:\n", system.groups[strategy.group].name)?;
         strategy.write_text(system, out)?;
+    } else if let Some(valuations) = &outcome.valuations {
+        valuations.write_text(system, out)?;
+    } else if !outcome.plans.is_empty() {
+        writeln!(out, ", with {}:", if outcome.plans.len() == 1 { "this strategy" } else { "these strategies" })?;
+        outcome.plans.iter().try_for_each(|plan| plan.write_text(system, out))?;
     } else {
         writeln!(out)?;
     }

@@ -4,14 +4,16 @@ use std::cell::OnceCell;
 
 use episat_encoders::formula::FormulaId;
 use episat_encoders::normal::Normaliser;
+use episat_encoders::system::{Extension, VariableId};
 
-use super::{Decider, goal_to_show};
+use super::{Arena, Decider, goal_to_show};
 use crate::budget::{Budget, GaveUp};
 use crate::error::Failure;
 use crate::options::{Engine, Options};
 use crate::outcome::Outcome;
 use crate::problem::Problem;
-use crate::symbolic::{Labels, Search, Space, explain, once, strategy};
+use crate::semantics::State;
+use crate::symbolic::{Labels, Search, Space, explain, once, serving, strategy, valuations};
 use crate::witness::{self, Hazard, Witness};
 
 /// What both engines on diagrams work with.
@@ -101,27 +103,68 @@ impl<'a> Bdd<'a> {
         self.search.take().into_iter().for_each(|search| _ = self.symbolic.space.set(search.space));
         Ok(())
     }
+
+    /// The labels of all reachable states. The second is the formula's negation, in their formulas.
+    fn labelled(
+        &mut self,
+        formula: usize,
+        budget: &Budget,
+    ) -> Result<(&mut Symbolic<'a>, &Labels<'a>, FormulaId), GaveUp> {
+        let (space, symbolic) = (self.explored(budget)?, &mut self.symbolic);
+        let problem = symbolic.problem;
+        let negation = symbolic.normaliser.signed(problem.specification(formula).formula, false);
+        let can_always_step = problem.model().can_idle && !problem.system.is_interleaved();
+        budget.report(format_args!("labelling"));
+        let (formulas, fairness) = (&symbolic.normaliser.formulas, &symbolic.fairness);
+        let labels = match &mut self.labels {
+            Some(labels) => labels,
+            empty => empty.insert(Labels::new(space, space.reachable()?, can_always_step, formulas, fairness)?),
+        };
+        Ok((symbolic, labels, negation))
+    }
+
+    /// Whether no initial state counts.
+    pub fn is_vacuous(&mut self, budget: &Budget) -> Result<bool, GaveUp> {
+        Ok(self.labelled(0, budget)?.1.initial()?.is_empty())
+    }
+
+    /// For a strategy space in which `exists x . f` holds: initial states, with values of x that make `witnessing` true
+    /// there. The first serves all initial states, if any does.
+    pub fn serving(
+        &mut self,
+        witnessing: FormulaId,
+        copies: &[VariableId],
+        budget: &Budget,
+    ) -> Result<Vec<State>, GaveUp> {
+        let (symbolic, labels, _) = self.labelled(0, budget)?;
+        let normal = symbolic.normaliser.signed(witnessing, true);
+        serving(labels, &labels.label(&symbolic.normaliser.formulas, normal)?, copies)
+    }
 }
 
 impl Decider for Bdd<'_> {
     fn decide(&mut self, formula: usize, budget: &Budget) -> Result<Outcome, Failure> {
-        let (space, symbolic) = (self.explored(budget)?, &mut self.symbolic);
-        let problem = symbolic.problem;
-        let negation = symbolic.normaliser.signed(problem.specification(formula).formula, false);
-        let (formulas, can_always_step) =
-            (&symbolic.normaliser.formulas, problem.model().can_idle && !problem.system.is_interleaved());
-        budget.report(format_args!("labelling"));
-        let labels = match &mut self.labels {
-            Some(labels) => labels,
-            empty => {
-                empty.insert(Labels::new(space, space.reachable()?, can_always_step, formulas, &symbolic.fairness)?)
-            }
-        };
+        let (symbolic, labels, negation) = self.labelled(formula, budget)?;
         if labels.initial()?.is_empty() {
-            return Ok(Outcome::vacuous(!space.initial.is_empty(), Engine::Bdd));
+            return Ok(Outcome::vacuous(!labels.paths.space.initial.is_empty(), Engine::Bdd));
         }
-        let holds = !labels.holds_somewhere_initially(formulas, negation)?;
+        let holds = !labels.holds_somewhere_initially(&symbolic.normaliser.formulas, negation)?;
         symbolic.outcome(formula, holds, labels, Engine::Bdd, budget)
+    }
+
+    fn synthesise(&mut self, formula: usize, problem: &Problem, budget: &Budget) -> Result<Outcome, Failure> {
+        let Some(Extension::GroupVariables(variables)) = &problem.specification(formula).extension else {
+            let arena = Arena::within(problem, formula, self.explored(budget)?)?;
+            return arena.decide(self.symbolic.options, budget);
+        };
+        let (symbolic, labels, negation) = self.labelled(formula, budget)?;
+        let fails = labels.label(&symbolic.normaliser.formulas, negation)?;
+        let found = valuations(labels, &fails, variables, symbolic.options.lists_valuations)?;
+        let vacuous =
+            labels.initial()?.is_empty().then(|| Outcome::vacuous(!labels.paths.space.initial.is_empty(), Engine::Bdd));
+        let (decided, warning) =
+            (Outcome::decided(found.all.count != "0", Engine::Bdd), vacuous.and_then(|o| o.warning));
+        Ok(Outcome { valuations: Some(found), warning, ..decided })
     }
 
     fn count(&mut self, budget: &Budget) -> Result<String, Failure> {

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use episat_encoders::bmc::Encoding;
 use episat_encoders::formula::Formula;
+use episat_encoders::system::Extension;
 
 use super::Setup;
 use super::race::{Entrant, Race, Watcher};
@@ -40,6 +41,9 @@ impl Checker {
         };
         let memory = setup.options.memory_limit.unwrap_or_else(default_memory) / engines.len();
         engines.extend((setup.options.engine == Engine::Auto && setup.checker.is_some()).then_some(Engine::Aiger));
+        let has_strategies =
+            model.0.system.specifications.iter().any(|s| matches!(s.extension, Some(Extension::Strategies(_))));
+        engines.extend((setup.options.engine == Engine::Auto && has_strategies).then_some(Engine::Cegis));
         let cores = setup.options.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
         let workers = engines.into_iter().map(|engine| Worker::start(engine, model.0.clone(), setup.clone()));
         let workers = workers.collect::<Result<_, _>>()?;
@@ -49,9 +53,16 @@ impl Checker {
     /// Decides the formula with this number, counted from 1.
     pub fn check(&mut self, number: usize) -> Result<Outcome, Error> {
         let formula = self.problem.formula_index(number)?;
+        if let Some(extension) = &self.problem.specification(formula).extension {
+            let is_strategic = matches!(extension, Extension::Strategies(_));
+            let race = self.race(|engine| engine == Engine::Bdd || engine == Engine::Cegis && is_strategic);
+            let problem = self.problem.clone();
+            let outcome = race.run(move |decider, budget| decider.synthesise(formula, &problem, budget))?;
+            return Ok(outcome.unwrap_or_else(Outcome::unknown));
+        }
         let root = &self.problem.system.formulas[self.problem.specification(formula).formula];
         let needs_strategy = self.setup.options.strategy_rows.is_some() && matches!(root, Formula::Coalition(..));
-        let race = self.race(|engine| engine == Engine::Bdd || !needs_strategy);
+        let race = self.race(|engine| engine == Engine::Bdd || engine != Engine::Cegis && !needs_strategy);
         Ok(race.run(move |decider, budget| decider.decide(formula, budget))?.unwrap_or_else(Outcome::unknown))
     }
 
@@ -77,6 +88,7 @@ impl Checker {
     fn delay(&self, engine: Engine) -> Duration {
         let options = &self.setup.options;
         let is_asked_for = |engine| match engine {
+            Engine::Cegis => self.setup.uses_files(),
             Engine::Bmc => self.setup.uses_files() || options.encoding != Encoding::default(),
             Engine::Aiger => options.checker.is_some(),
             _ => false,
@@ -98,7 +110,7 @@ impl Drop for Checker {
     fn drop(&mut self) {
         let has_files = |worker: &Worker| {
             worker.engine == Engine::Aiger
-                || matches!(worker.engine, Engine::Bmc | Engine::Umc) && self.setup.uses_files()
+                || matches!(worker.engine, Engine::Bmc | Engine::Umc | Engine::Cegis) && self.setup.uses_files()
         };
         self.workers.drain(..).filter(has_files).for_each(Worker::wait_for_end);
     }

@@ -3,13 +3,15 @@
 use std::cell::OnceCell;
 use std::ops::ControlFlow;
 
+use episat_encoders::system::Extension;
+
 use super::{Decider, goal_to_show};
 use crate::budget::{Budget, GaveUp};
 use crate::error::Failure;
 use crate::options::{Engine, Options};
 use crate::outcome::Outcome;
 use crate::problem::Problem;
-use crate::semantics::{Exploration, Graph, JointAction, Labelling, StateId, Stepper};
+use crate::semantics::{Exploration, Graph, JointAction, Labelling, StateId, Stepper, by_enumeration};
 use crate::witness::{self, Hazard, Witness};
 
 pub(super) struct Explicit<'a> {
@@ -61,6 +63,18 @@ impl Decider for Explicit<'_> {
             outcome.add_witness(witness::checked(problem, formula, &goal, graph, &starts, budget))?;
         }
         Ok(outcome)
+    }
+
+    fn synthesise(&mut self, formula: usize, problem: &Problem, budget: &Budget) -> Result<Outcome, Failure> {
+        let specification = problem.specification(formula);
+        let Some(Extension::Strategies(players)) = &specification.extension else {
+            return Err(GaveUp::Because("group variables need the engine auto or bdd".into()).into());
+        };
+        let graph = self.graph(budget)?;
+        Ok(match by_enumeration(&problem.system, graph, players, specification.formula, budget)? {
+            Some(holds) => Outcome::decided(holds, Engine::Explicit),
+            None => Outcome::vacuous(!graph.initial.is_empty(), Engine::Explicit),
+        })
     }
 
     fn count(&mut self, budget: &Budget) -> Result<String, Failure> {

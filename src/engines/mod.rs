@@ -4,9 +4,11 @@ mod aiger;
 mod bdd;
 mod bdd_bmc;
 mod bmc;
+mod cegis;
 mod checker;
 mod explicit;
 mod race;
+mod strategy_space;
 mod turns;
 mod umc;
 mod worker;
@@ -15,6 +17,7 @@ use episat_encoders::goal::{Goal, Meaning};
 use episat_solver_adapters::{Answer, Assignment, CircuitChecker, Solver};
 
 pub use checker::Checker;
+pub use strategy_space::Arena;
 pub use worker::STACK_BYTES;
 
 use crate::budget::{Budget, GaveUp};
@@ -29,6 +32,11 @@ const DEFAULT_CHECKER: &str = "abc";
 /// An engine at work on one model. It keeps what it has found out from one formula to the next.
 trait Decider {
     fn decide(&mut self, formula: usize, budget: &Budget) -> Result<Outcome, Failure>;
+
+    /// Decides a formula that has group variables, or is of ETLK.
+    fn synthesise(&mut self, formula: usize, problem: &Problem, _: &Budget) -> Result<Outcome, Failure> {
+        Err(problem.require_plain(formula).err().unwrap_or(GaveUp::Because("this is a plain formula".into())).into())
+    }
 
     /// The number of reachable states, in decimal.
     fn count(&mut self, _: &Budget) -> Result<String, Failure> {

@@ -20,8 +20,8 @@ const GRACE: Duration = Duration::from_millis(500);
 /// Is told, now and then, what each engine is doing.
 pub type Watcher = Box<dyn Fn(&str) + Send>;
 
-pub(super) trait Task<T>: Fn(&mut dyn Decider, &Budget) -> Result<T, Failure> + Copy + Send + 'static {}
-impl<T, F: Fn(&mut dyn Decider, &Budget) -> Result<T, Failure> + Copy + Send + 'static> Task<T> for F {}
+pub(super) trait Task<T>: Fn(&mut dyn Decider, &Budget) -> Result<T, Failure> + Clone + Send + 'static {}
+impl<T, F: Fn(&mut dyn Decider, &Budget) -> Result<T, Failure> + Clone + Send + 'static> Task<T> for F {}
 
 pub(super) struct Entrant<'a> {
     worker: &'a Worker,
@@ -59,7 +59,7 @@ impl Race<'_> {
             let due = first_due.filter(|_| nobody_works).unwrap_or_default().max(start.elapsed());
             for seat in 0..self.entrants.len() {
                 if self.entrants[seat].delay.take_if(|delay| *delay <= due).is_some() {
-                    self.start(seat, task, &stop, &turns, replies.clone());
+                    self.start(seat, task.clone(), &stop, &turns, replies.clone());
                 }
             }
             let is_overdue = self.timeout.is_some_and(|timeout| start.elapsed() > timeout.saturating_add(GRACE));

@@ -9,6 +9,7 @@ use super::aiger::Aiger;
 use super::bdd::{Bdd, Symbolic};
 use super::bdd_bmc::BddBmc;
 use super::bmc::Bmc;
+use super::cegis::Cegis;
 use super::explicit::Explicit;
 use super::umc::Umc;
 use super::{Decider, Setup};
@@ -41,6 +42,7 @@ impl Worker {
                 Engine::Bmc => serve(&mut Bmc { problem, setup: &setup }),
                 Engine::Bdd => serve(&mut Bdd::new(Symbolic::new(problem, options, &OnceCell::new()))),
                 Engine::BddBmc => serve(&mut BddBmc(Symbolic::new(problem, options, &OnceCell::new()))),
+                Engine::Cegis => serve(&mut Cegis { setup: &setup }),
                 Engine::Explicit | Engine::Auto => serve(&mut Explicit::new(problem, options, &OnceCell::new())),
             }
         };

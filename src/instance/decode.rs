@@ -12,12 +12,14 @@ use episat_solver_adapters::{
 };
 use flussab_cnf::cnf::{Config, Parser};
 
-use super::map::{Kind, Map};
+use super::map::{Kind, Map, Pick};
 use super::qbf::check_certificate;
 use super::{CircuitInstance, Question, map_path};
 use crate::budget::Budget;
+use crate::engines::Arena;
 use crate::error::{Error, Failure};
 use crate::problem::Problem;
+use crate::synthesis::Plan;
 use crate::text::read_text;
 use crate::witness::{self, Witness};
 
@@ -31,6 +33,8 @@ pub struct Decoded {
 pub enum Finding {
     /// Satisfiable, unsafe or true. Only a QBF can be true without a witness.
     Yes(Option<Witness>),
+    /// A true QBF, whose strategy achieves the goal without any bound.
+    Achieved(Plan),
     No,
     NoAnswer,
 }
@@ -154,6 +158,17 @@ impl Decoder<'_> {
         })
     }
 
+    /// The certificate's strategy, if it achieves the goal.
+    fn plan(&self, map: &Map, certificate: Option<&Assignment>) -> Result<Option<Plan>, Failure> {
+        let budget = &Budget::unlimited();
+        let arena = Arena::new(self.problem, self.question.formula, budget)?;
+        let is_taken =
+            |literal: Option<i32>| literal.is_none_or(|literal| certificate.is_some_and(|c| c.value(literal)));
+        let taken =
+            |pick: &Pick| Some(((pick.agent, pick.view.clone()), pick.actions.iter().find(|a| is_taken(a.1))?.0));
+        arena.plan_if_achieved(&map.picks.iter().filter_map(taken).collect(), budget)
+    }
+
     fn qbf(&self, map: &Map) -> Result<Finding, Error> {
         let bytes = self.bytes(map)?;
         let answer = match self.source {
@@ -168,6 +183,9 @@ impl Decoder<'_> {
         };
         let certificate =
             check_certificate(&String::from_utf8_lossy(&bytes), &values).map_err(|fault| self.bad_answer(fault))?;
+        if self.problem.specification(self.question.formula).extension.is_some() {
+            return Ok(self.plan(map, certificate.as_ref())?.map_or(Finding::Yes(None), Finding::Achieved));
+        }
         let is_existential =
             self.problem.goal(self.question.formula).is_ok_and(|goal| goal.meaning == Meaning::Confirms);
         // Its paths need not make a witness: one may be cut off before it loops, or rest on an inner block.

@@ -28,8 +28,20 @@ pub struct Map<'a> {
     pub clauses: Option<u64>,
     pub fingerprint: String,
     pub layout: Layout,
+    /// For ETLK: how to read a strategy off a certificate.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub picks: Vec<Pick>,
     /// The whole ISPL text, so that decoding needs no other file.
     pub model: Cow<'a, str>,
+}
+
+/// In the local state with these values the agent takes the first action whose literal is true, or else the one
+/// without a literal.
+#[derive(Serialize, Deserialize)]
+pub struct Pick {
+    pub agent: usize,
+    pub view: Vec<i64>,
+    pub actions: Vec<(usize, Option<i32>)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -73,6 +85,7 @@ impl<'a> Map<'a> {
             clauses: None,
             fingerprint,
             layout,
+            picks: Vec::new(),
             model: Cow::Borrowed(&problem.source),
         }
     }

@@ -5,12 +5,15 @@ use std::path::Path;
 
 use episat_encoders::aiger::fingerprint;
 use episat_encoders::bmc::Layout;
-use episat_encoders::qbf::Quantified;
+use episat_encoders::qbf::{Prenex, Quantified};
+use episat_encoders::strategies::Situation;
 use episat_solver_adapters::{Answer, Assignment, Embedded, SatSolver, Stop};
 
-use super::map::{Kind, Map};
+use super::map::{Kind, Map, Pick};
 use super::{Question, save_with_map};
-use crate::error::Error;
+use crate::budget::Budget;
+use crate::engines::Arena;
+use crate::error::{Error, Failure};
 use crate::problem::Problem;
 use crate::shorten::counted;
 
@@ -19,6 +22,7 @@ pub struct QbfInstance {
     kind: Kind,
     pub bytes: Vec<u8>,
     layout: Layout,
+    picks: Vec<Pick>,
     /// For people.
     pub size: String,
 }
@@ -32,21 +36,47 @@ impl QbfInstance {
         } else {
             let prenex = qbf.prenex();
             prenex.write(&comments, &mut bytes)?;
-            let sizes = [
-                counted(prenex.clausifier.variable_count() as usize, "variable"),
-                counted(prenex.clause_count() as usize, "clause"),
-                counted(prenex.blocks.len(), "block"),
-            ];
-            (sizes.join(", "), qbf.layout(&prenex))
+            (size_of(&prenex), qbf.layout(&prenex))
         };
-        Ok(QbfInstance { question, kind, bytes, layout, size })
+        Ok(QbfInstance { question, kind, bytes, layout, picks: Vec::new(), size })
+    }
+
+    /// "Some strategy has no counterexample within the bound."
+    pub fn of_strategies(problem: &Problem, question: Question, kind: Kind, budget: &Budget) -> Result<Self, Failure> {
+        let arena = Arena::new(problem, question.formula, budget)?;
+        let (game, situations) = arena.bounded_game(question.bound.unwrap_or_default(), budget)?;
+        let (comments, mut bytes, prenex) = (question.comments(problem, kind), Vec::new(), game.prenex());
+        let written = match kind {
+            Kind::Qcir => game.write_qcir(&comments, &mut bytes),
+            _ => prenex.write(&comments, &mut bytes),
+        };
+        written.map_err(|cause| Error::input(cause.to_string()))?;
+        let mut literals = game.pick_variables(&prenex).into_iter();
+        let pick = |(agent, Situation { view, actions }): (usize, Situation)| {
+            let others = actions[1..].iter().filter_map(|&action| Some((action, Some(literals.next()??))));
+            Pick { agent, view, actions: others.chain([(actions[0], None)]).collect() }
+        };
+        let (size, picks) = match kind {
+            Kind::Qcir => (counted(bytes.len(), "byte"), Vec::new()),
+            _ => (size_of(&prenex), situations.into_iter().map(pick).collect()),
+        };
+        Ok(QbfInstance { question, kind, bytes, layout: Layout::default(), picks, size })
     }
 
     /// Writes the file and its map. Neither appears unless both could be written.
     pub fn save(self, problem: &Problem, path: &Path) -> Result<(), Error> {
-        let map = || Map::new(problem, self.question, self.kind, fingerprint(&self.bytes), self.layout);
+        let map = || {
+            let mut map = Map::new(problem, self.question, self.kind, fingerprint(&self.bytes), self.layout);
+            map.picks = self.picks;
+            map
+        };
         save_with_map(path, |file| file.write_all(&self.bytes), map)
     }
+}
+
+fn size_of(prenex: &Prenex) -> String {
+    let variables = counted(prenex.clausifier.variable_count() as usize, "variable");
+    [variables, counted(prenex.clause_count() as usize, "clause"), counted(prenex.blocks.len(), "block")].join(", ")
 }
 
 /// Checks values for the outermost block of a QDIMACS file of ours: the clauses must be satisfiable with them when all

@@ -44,6 +44,11 @@ impl Question {
 
     /// What the answers of [`Kind::answers`] mean.
     pub fn meanings(self, problem: &Problem, kind: Kind) -> (String, String) {
+        if problem.specification(self.formula).extension.is_some() {
+            let (number, bound) = (self.formula + 1, self.bound.unwrap_or_default());
+            let some = format!("some strategy for formula {number} has no counterexample within bound {bound}");
+            return (some, format!("no one strategy makes formula {number} true in all initial states"));
+        }
         if kind.is_qbf() {
             let (number, rounds) = (self.formula + 1, self.bound.unwrap_or_default());
             let claim =

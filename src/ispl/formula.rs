@@ -22,18 +22,27 @@ enum Shape {
 
 impl Resolver<'_, '_> {
     pub fn fairness_formula(&mut self, span: Span) -> Option<FormulaId> {
+        let help = "write a formula with no prefix; it must hold infinitely often on a fair path";
         if formula_syntax::split_prefix(span, self.report, &self.names.propositions).0 != Logic::Branching {
-            let help = "write a formula with no prefix; it must hold infinitely often on a fair path";
             self.report.error_with_help(span.start, "a Fairness formula cannot be LTL or CTL*", help);
             return None;
         }
-        self.formula(span)
+        let formula = self.formula(span);
+        if self.extension.take().is_some() {
+            self.report.error_with_help(span, "a Fairness formula cannot be ETLK or have a group variable", help);
+        }
+        formula
     }
 
     pub fn formula(&mut self, span: Span) -> Option<FormulaId> {
-        let (logic, body) = formula_syntax::split_prefix(span, self.report, &self.names.propositions);
+        self.extension = None;
+        let (logic, body) = match self.strategic_prefix(span)? {
+            Some(body) => (Logic::Branching, body),
+            None => formula_syntax::split_prefix(span, self.report, &self.names.propositions),
+        };
+        let dialect = (logic, self.extension.is_some());
         let mut stack = Vec::new();
-        for step in formula_syntax::postfix(logic, body, &self.names.propositions, self.report)? {
+        for step in formula_syntax::postfix(dialect, body, &self.names.propositions, self.report)? {
             if self.report.is_full() {
                 return None;
             }
@@ -76,8 +85,14 @@ impl Resolver<'_, '_> {
             }
             Operator::Coalition(kind) => {
                 let body = temporal(self, kind)?;
-                Formula::Coalition(self.find_group(at + 1).unwrap_or_default(), self.system.formulas.add(body))
+                Formula::Coalition(self.coalition(at + 1).unwrap_or_default(), self.system.formulas.add(body))
             }
+            Operator::Ability(kind, slot) => {
+                let goal = temporal(self, kind)?;
+                self.ability(at + 2, slot, goal).unwrap_or(Formula::Constant(false))
+            }
+            Operator::Binder(quantifier, slot) => Formula::Bound(quantifier, slot, pop(self)?),
+            Operator::Same(slot) => Formula::Same(self.viewers(at + 2).unwrap_or_default(), slot),
             Operator::Paths(quantifier) => Formula::Paths(quantifier, Horizon::Infinite, pop(self)?),
             Operator::Not => Formula::Not(pop(self)?),
             Operator::Implies => {
@@ -114,11 +129,11 @@ impl Resolver<'_, '_> {
     fn relation(&mut self, at: u32) -> Option<Relation> {
         let name = at + 2;
         Some(match self.tokens.get(at) {
-            K => Relation::Agent(self.find_agent(name)?),
-            O => Relation::Green(self.find_agent(name)?),
-            GK => Relation::Everyone(self.find_group(name)?),
-            DK => Relation::Distributed(self.find_group(name)?),
-            GCK => Relation::Common(self.find_group(name)?),
+            K => self.knower(name)?,
+            O => Relation::Green(self.plain_agent(name)?),
+            GK => Relation::Everyone(self.knowers(name)?),
+            DK => Relation::Distributed(self.knowers(name)?),
+            GCK => Relation::Common(self.knowers(name)?),
             AY | EY => Relation::Previous,
             _ => Relation::Earlier,
         })

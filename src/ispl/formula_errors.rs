@@ -20,6 +20,9 @@ impl FormulaParser<'_, '_> {
     pub fn reject_operand<T>(&mut self, at: u32) -> Option<T> {
         let tokens = self.report.tokens;
         let (token, next, name) = (self.get(at), self.get(at + 1), tokens.quoted(at));
+        if let Some((message, help)) = self.misplaced_strategy(at) {
+            return self.fail(at, message, help);
+        }
         if let Some((place, construct)) = self.unsupported_construct(at) {
             return self.fail(place, construct, SUPPORTED);
         }
@@ -120,19 +123,31 @@ impl FormulaParser<'_, '_> {
         self.fail(at, format!("expected an operator or `;`, found {}", describe_found(tokens, at)), help)
     }
 
+    /// Recognises a construct of ETLK that is cut short, or stands outside that logic.
+    fn misplaced_strategy(&self, at: u32) -> Option<(&'static str, &'static str)> {
+        let prefix = "start the formula with `ETLK(g)`, where g has the agents that follow strategies";
+        Some(match (self.text(at), self.text(at + 1), self.text(at + 2), self.is_strategic) {
+            ("ETLK", "(", ..) => ("`ETLK(group)` can only start a formula", prefix),
+            ("same", "(", _, false) => ("`same` belongs to ETLK", prefix),
+            ("exists" | "forall", _, ".", false) => ("`exists` and `forall` belong to ETLK", prefix),
+            ("exists" | "forall", .., true) => ("expected a variable and a dot", "write `exists x . f`"),
+            ("<", "<", _, false) => ("`<<group>>` belongs to ETLK, and Strategy Logic is not supported", prefix),
+            ("<", "<", _, true) => {
+                ("expected `<<group>>` and then `X`, `F`, `G` or `(f U g)`", "write for example `<<group>>F f`")
+            }
+            _ => return None,
+        })
+    }
+
     /// Recognises the extensions of ISPL, and the dialects of other tools, that start at `at`.
     fn unsupported_construct(&self, at: u32) -> Option<(u32, &'static str)> {
-        const ETLK: &str = "ETLK, the logic of strategy spaces, is not supported";
-        let text = |offset| if at + offset < self.span.end { self.report.tokens.text(at + offset) } else { "" };
+        let text = |offset| self.text(at + offset);
         let follows_temporal = matches!(self.get(at - 1), AF | EF | AG | EG | U | F | G);
         let is_interval = |first| self.get(first) == NUMBER && self.get(first + 1) == COMMA;
         Some(match (text(0), text(1), text(2)) {
             ("[", ..) if follows_temporal && is_interval(at + 1) => (at, NO_CLOCKS),
             _ if self.get(at - 1) == OPEN && is_interval(at) => (at - 1, NO_CLOCKS),
-            ("K" | "GK" | "DK" | "GCK", "(", "?") => (at + 2, "group variables (PCTLK) are not supported"),
-            ("ETLK" | "same", "(", _) | ("exists" | "forall", _, ".") => (at, ETLK),
-            ("K" | "GK" | "DK" | "GCK", "(", "{" | "strategy") => (at + 2, ETLK),
-            ("<", "<", _) | ("[", "[", _) | ("#", "PR", _) | ("SL" | "SLK", ..) => {
+            ("[", "[", _) | ("#", "PR", _) | ("SL" | "SLK", ..) => {
                 (at, "Strategy Logic (`<<x>>`, `[[x]]`) is not supported")
             }
             ("LDL" | "LDLf" | "LDLK" | "CDL" | "CDLK", ..) => (at, "dynamic logic (LDL, CDL*) is not supported"),

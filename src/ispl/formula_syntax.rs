@@ -7,6 +7,7 @@ use episat_encoders::system::PropositionId;
 use rustc_hash::FxHashMap;
 
 use super::report::Report;
+use super::subject::subject_end;
 use super::token::*;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,6 +43,12 @@ pub enum Operator {
     Past,
     /// `K`, `GK`, `DK`, `GCK` and `O`.
     Modal,
+    /// `exists x .` and `forall x .`. It and the next two have the slot of their variable.
+    Binder(Quantifier, usize),
+    /// `same(group, x)`.
+    Same(usize),
+    /// `<<group>>`.
+    Ability(Temporal, usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,12 +60,11 @@ pub enum Temporal {
 }
 
 const UNTIL: Operator = Operator::Temporal(Temporal::Until);
-/// The tokens of `K(agent,`.
-const MODAL_LENGTH: u32 = 4;
 
 impl Operator {
     fn binding_power(self) -> u8 {
         match self {
+            Operator::Binder(..) => 0,
             Operator::Implies => 1,
             Operator::Or => 2,
             Operator::And => 3,
@@ -82,12 +88,16 @@ pub struct FormulaParser<'p, 'a> {
     pub report: &'p mut Report<'a>,
     pub propositions: &'p FxHashMap<Token, PropositionId>,
     pub logic: Logic,
+    /// The prefix is `ETLK(group)`.
+    pub is_strategic: bool,
     /// Without the prefix.
     pub span: Span,
     steps: Vec<Step>,
     pending: Vec<Pending>,
     /// The operands that a reader would take to be shorter.
     surprises: Vec<Span>,
+    /// The names that `exists` and `forall` have bound here, by slot.
+    bound: Vec<Token>,
 }
 
 /// The logic of a formula, and the tokens after its prefix.
@@ -104,13 +114,14 @@ pub fn split_prefix(span: Span, report: &Report, propositions: &FxHashMap<Token,
 
 /// `None` after reporting the first syntax error.
 pub fn postfix(
-    logic: Logic,
+    (logic, is_strategic): (Logic, bool),
     span: Span,
     propositions: &FxHashMap<Token, PropositionId>,
     report: &mut Report,
 ) -> Option<Vec<Step>> {
-    let (steps, pending, surprises) = Default::default();
-    let mut parser = FormulaParser { report, propositions, logic, span, steps, pending, surprises };
+    let (steps, pending, surprises, bound) = Default::default();
+    let mut parser =
+        FormulaParser { report, propositions, logic, is_strategic, span, steps, pending, surprises, bound };
     parser.run()?;
     let surprises = std::mem::take(&mut parser.surprises);
     parser.warn_of_reading(&surprises);
@@ -121,6 +132,15 @@ impl FormulaParser<'_, '_> {
     /// Past the end of the formula this gives `;`.
     pub fn get(&self, at: u32) -> Token {
         if at < self.span.end { self.report.tokens.get(at) } else { SEMICOLON }
+    }
+
+    pub fn text(&self, at: u32) -> &str {
+        if at < self.span.end { self.report.tokens.text(at) } else { "" }
+    }
+
+    /// The position after an agent or a group at `at`, if the given token stands there.
+    fn subject_before(&self, at: u32, closer: Token) -> Option<u32> {
+        subject_end(self.report.tokens, at).filter(|&end| self.get(end) == closer)
     }
 
     fn run(&mut self) -> Option<()> {
@@ -147,6 +167,9 @@ impl FormulaParser<'_, '_> {
     /// Reads prefix operators and an atom, and gives the position after them.
     fn operand(&mut self, mut at: u32) -> Option<u32> {
         loop {
+            if self.is_strategic && self.text(at) == "same" && self.get(at + 1) == OPEN {
+                return self.same(at);
+            }
             if let Some(length) = self.atom_length(at) {
                 self.steps.push(Step { operator: Operator::Atom, at });
                 return Some(at + length);
@@ -162,13 +185,34 @@ impl FormulaParser<'_, '_> {
             let step = Step { operator, at };
             self.pending.push(match operator {
                 Operator::Modal => Pending::Bracket { at: at + 1, owner: Some(step), lacks_until: false },
-                Operator::Ctl(_, Temporal::Until) | Operator::Coalition(Temporal::Until) => {
+                Operator::Ctl(_, Temporal::Until)
+                | Operator::Coalition(Temporal::Until)
+                | Operator::Ability(Temporal::Until, _) => {
                     Pending::Bracket { at: at + length - 1, owner: Some(step), lacks_until: true }
                 }
                 _ => Pending::Operator { step, is_greedy: false, follows_state: false },
             });
+            if let Operator::Binder(..) = operator {
+                self.bound.push(self.get(at + 1));
+            }
             at += length;
         }
+    }
+
+    fn same(&mut self, at: u32) -> Option<u32> {
+        let Some(comma) = self.subject_before(at + 2, COMMA).filter(|comma| self.get(comma + 2) == CLOSE) else {
+            return self.fail(at, "`same` needs a group and a variable", "write `same(strategy(a), x)`");
+        };
+        let Some(slot) = self.bound.iter().rposition(|&name| name == self.get(comma + 1)) else {
+            let name = self.text(comma + 1).to_owned();
+            return self.fail(
+                comma + 1,
+                format!("`{name}` is not bound here"),
+                format!("put `exists {name} .` before it"),
+            );
+        };
+        self.steps.push(Step { operator: Operator::Same(slot), at });
+        Some(comma + 3)
     }
 
     fn atom_length(&self, at: u32) -> Option<u32> {
@@ -200,24 +244,30 @@ impl FormulaParser<'_, '_> {
             G | AG | EG => Globally,
             _ => Until,
         };
-        let names_agent_before = |closer| self.get(at + 2).kind() & AGENT_NAME != 0 && self.get(at + 3) == closer;
+        // A game's operator, and the length up to and with it.
+        let game = |after: u32| {
+            matches!(self.get(after), X | F | G | OPEN).then(|| (temporal(self.get(after)), after + 1 - at))
+        };
+        let binds = self.is_strategic && self.get(at + 1).is_name() && self.get(at + 2) == DOT;
         Some(match (token, self.logic) {
             (NOT, _) => (Not, 1),
-            (K | GK | DK | GCK, _) | (O, Logic::Branching) if self.get(at + 1) == OPEN && names_agent_before(COMMA) => {
-                (Modal, MODAL_LENGTH)
+            (K | GK | DK | GCK, _) | (O, Logic::Branching) if self.get(at + 1) == OPEN => {
+                (Modal, self.subject_before(at + 2, COMMA)? + 1 - at)
             }
             (X | F | G, Logic::Ltl | Logic::CtlStar) => (Operator::Temporal(temporal(token)), 1),
             (A | E, Logic::CtlStar) => (Paths(quantifier), 1),
             (A | E, Logic::Branching) if self.get(at + 1) == OPEN => (Ctl(quantifier, Until), 2),
             (AX | EX | AF | EF | AG | EG, Logic::Branching) => (Ctl(quantifier, temporal(token)), 1),
             (AY | EY | AH | EP, Logic::Branching) => (Past, 1),
-            (LESS, Logic::Branching)
-                if self.get(at + 1).kind() & AGENT_NAME != 0
-                    && self.get(at + 2) == GREATER
-                    && matches!(self.get(at + 3), X | F | G | OPEN) =>
-            {
-                (Coalition(temporal(self.get(at + 3))), 4)
+            (LESS, _) if self.is_strategic && self.get(at + 1) == LESS => {
+                let closer = self.subject_before(at + 2, GREATER).filter(|closer| self.get(closer + 1) == GREATER)?;
+                game(closer + 2).map(|(kind, length)| (Operator::Ability(kind, self.bound.len()), length))?
             }
+            (LESS, Logic::Branching) => {
+                game(self.subject_before(at + 1, GREATER)? + 1).map(|(kind, length)| (Coalition(kind), length))?
+            }
+            _ if binds && self.text(at) == "exists" => (Operator::Binder(Quantifier::Some, self.bound.len()), 3),
+            _ if binds && self.text(at) == "forall" => (Operator::Binder(Quantifier::All, self.bound.len()), 3),
             _ => return None,
         })
     }
@@ -272,7 +322,9 @@ impl FormulaParser<'_, '_> {
             self.emit_top(at);
             let start = match self.pending.last() {
                 None => self.span.start,
-                Some(Pending::Bracket { owner: Some(modal), .. }) => modal.at + MODAL_LENGTH,
+                Some(Pending::Bracket { owner: Some(modal), .. }) => {
+                    self.subject_before(modal.at + 2, COMMA).map_or(at, |comma| comma + 1)
+                }
                 Some(Pending::Bracket { at, .. } | Pending::Operator { step: Step { at, .. }, .. }) => at + 1,
             };
             self.surprises.push(Span { start, end: at });
@@ -314,6 +366,9 @@ impl FormulaParser<'_, '_> {
     fn emit_top(&mut self, end: u32) {
         if let Some(Pending::Operator { step, is_greedy, .. }) = self.pending.pop() {
             self.steps.push(step);
+            if let Operator::Binder(..) = step.operator {
+                self.bound.pop();
+            }
             if is_greedy {
                 self.surprises.push(Span { start: step.at + 1, end });
             }

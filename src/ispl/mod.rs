@@ -20,6 +20,7 @@ mod outline;
 mod postfix;
 mod report;
 mod resolver;
+mod subject;
 mod syntax_errors;
 #[cfg(test)]
 mod tests;

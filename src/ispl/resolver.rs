@@ -21,6 +21,8 @@ pub struct Resolver<'r, 'a> {
     pub buffers: Buffers,
     /// A syntax error hid a proposition or a group, so an unknown one is not worth a message.
     pub lost_definitions: bool,
+    /// Of the formula that is being read.
+    pub extension: Option<Extension>,
 }
 
 /// Where a condition stands, which decides what it may name.
@@ -63,6 +65,7 @@ pub fn resolve(outline: &Outline, report: &mut Report) -> System {
         names: Names::default(),
         buffers: Buffers::default(),
         lost_definitions: outline.loss >= Loss::Definitions,
+        extension: None,
     };
     resolver.read(outline);
     resolver.system
@@ -100,7 +103,8 @@ impl Resolver<'_, '_> {
         self.system.fairness = outline.fairness.iter().filter_map(|&span| self.fairness_formula(span)).collect();
         for &span in &outline.formulas {
             if let Some(formula) = self.formula(span) {
-                self.system.specifications.push(Specification { text: self.tokens.written(span), formula });
+                let extension = self.extension.take();
+                self.system.specifications.push(Specification { text: self.tokens.written(span), formula, extension });
             }
         }
     }
@@ -159,7 +163,7 @@ impl Resolver<'_, '_> {
         let unused = self.system.groups.len();
         let id = *self.names.groups.entry(self.tokens.get(name)).or_insert(unused);
         if id == unused {
-            self.system.groups.push(Group { name: self.tokens.text(name).to_string(), members });
+            self.system.groups.push(Group { name: self.tokens.text(name).to_string(), members, ..Group::default() });
         } else {
             self.warn_repeated("group", name, "last");
             self.system.groups[id].members = members;

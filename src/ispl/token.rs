@@ -22,6 +22,7 @@ fixed_tokens! {
     SEMICOLON ";"  COLON ":"  COMMA ","  DOT "."  DOTS ".."  OPEN "("  CLOSE ")"  OPEN_BRACE "{"  CLOSE_BRACE "}"
     EQUAL "="  UNEQUAL "<>"  LESS "<"  AT_MOST "<="  GREATER ">"  AT_LEAST ">="  ARROW "->"
     NOT "!"  BIT_NOT "~"  BIT_AND "&"  BIT_OR "|"  BIT_XOR "^"  PLUS "+"  MINUS "-"  TIMES "*"  DIVIDE "/"
+    QUESTION "?"  OPEN_BRACKET "["  CLOSE_BRACKET "]"
 
     // Reserved words.
     SEMANTICS "Semantics"  AGENT "Agent"  ENVIRONMENT "Environment"  OBSVARS "Obsvars"  LOBSVARS "Lobsvars"

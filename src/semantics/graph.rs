@@ -49,6 +49,10 @@ impl Graph {
         self.store.get(id)
     }
 
+    pub fn find(&self, state: &[i64]) -> Option<StateId> {
+        self.store.find(state)
+    }
+
     pub fn set_of(&self, states: impl IntoIterator<Item = StateId>) -> StateSet {
         let mut set = StateSet::with_capacity(self.len());
         set.extend(states.into_iter().map(|state| state as usize));

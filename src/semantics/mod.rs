@@ -12,6 +12,7 @@ mod label;
 mod product;
 mod step;
 mod store;
+mod strategy_space;
 mod tableau;
 
 pub use evaluate::holds;
@@ -20,7 +21,8 @@ pub use graph::{Fragment, Graph};
 pub use initial::InitialStates;
 pub use label::{Labelling, Labels};
 pub use product::Run;
-pub use step::{JointAction, Stepper};
+pub use step::{JointAction, Stepper, advance};
+pub use strategy_space::by_enumeration;
 
 /// The value of each variable.
 pub type State = Vec<i64>;

@@ -51,11 +51,7 @@ impl Store {
     pub fn insert(&mut self, state: &[i64]) -> StateId {
         let (width, start) = (self.width, self.words.len());
         self.words.resize(start + width, 0);
-        let packed = &mut self.words[start..];
-        self.fields
-            .iter()
-            .zip(state)
-            .for_each(|(field, value)| packed[field.word] |= ((value - field.low) as u64) << field.shift);
+        pack(&self.fields, state, &mut self.words[start..]);
         let words = &self.words;
         let stored = |id: &StateId| &words[*id as usize * width..][..width];
         let hash = FxBuildHasher.hash_one(&words[start..]);
@@ -66,6 +62,12 @@ impl Store {
         let id = self.ids.len() as StateId;
         self.ids.insert_unique(hash, id, |id| FxBuildHasher.hash_one(stored(id)));
         id
+    }
+
+    pub fn find(&self, state: &[i64]) -> Option<StateId> {
+        let mut packed = vec![0; self.width];
+        pack(&self.fields, state, &mut packed);
+        self.ids.find(FxBuildHasher.hash_one(&packed[..]), |&id| self.packed(id) == packed).copied()
     }
 
     pub fn packed(&self, id: StateId) -> &[u64] {
@@ -95,4 +97,12 @@ impl Store {
         self.unpack_into(id, &mut state);
         state
     }
+}
+
+#[inline]
+fn pack(fields: &[Field], state: &[i64], words: &mut [u64]) {
+    fields
+        .iter()
+        .zip(state)
+        .for_each(|(field, value)| words[field.word] |= ((value - field.low) as u64) << field.shift);
 }

@@ -1,6 +1,6 @@
 //! ATL on diagrams. The meaning, with and without fairness, is that of `semantics::game`.
 
-use episat_encoders::system::AgentId;
+use episat_encoders::system::{AgentId, Group};
 use rustc_hash::FxHashSet;
 
 use super::diagrams::{Bdd, Built, Level, LevelSet};
@@ -17,6 +17,8 @@ pub struct Game<'a> {
     /// The levels of the coalition's decision.
     pub decision: Vec<Level>,
     decision_set: LevelSet,
+    /// For a group variable: each agent's selector, and the levels of its part of the decision.
+    optional: Vec<(Bdd, LevelSet)>,
     /// Over states and decisions: the protocols allow it, and the others can go along.
     is_legal: Bdd,
     /// The step, with the decision left open.
@@ -39,9 +41,9 @@ pub struct Objective<'a> {
 }
 
 impl<'a> Game<'a> {
-    pub fn new(space: &'a Space<'a>, members: &'a [AgentId]) -> Built<Self> {
+    pub fn new(space: &'a Space<'a>, group: &'a Group) -> Built<Self> {
         let (vocabulary, diagrams) = (&space.vocabulary, space.diagrams());
-        let levels = &vocabulary.levels;
+        let (levels, members) = (&vocabulary.levels, &group.members[..]);
         let (decision, picks): (Vec<Level>, Vec<Bdd>) = if vocabulary.system.is_interleaved() {
             let picks = members.iter().map(|&member| pick(space, member)).collect::<Result<_, _>>()?;
             (members.iter().flat_map(|&member| &levels.picks[member]).copied().collect(), picks)
@@ -57,14 +59,36 @@ impl<'a> Game<'a> {
         let is_legal = protocols.schedule(diagrams, levels.of_states(), &[]).product(diagrams, reachable)?;
         let clusters = space.clustered(space.parts.all().chain(&picks), hidden)?;
         let (backward, decision_set) = (space.backward_schedule(&clusters)?, diagrams.level_set(decision.clone()));
-        Ok(Game { space, members, decision, decision_set, is_legal, clusters, backward })
+        let part = |slot: usize, member: AgentId| {
+            let groups =
+                levels.groups.iter().filter(|group| vocabulary.choices.members[group.choices[0]][0].0 == member);
+            let own = match vocabulary.system.is_interleaved() {
+                true => levels.picks[member].clone(),
+                false => groups.flat_map(|group| &group.levels).copied().collect(),
+            };
+            Ok((diagrams.variable(levels.selectors[member][slot])?, diagrams.level_set(own)))
+        };
+        let parts =
+            group.variable.iter().flat_map(|variable| members.iter().map(|&member| part(variable.slot, member)));
+        let optional = parts.collect::<Built<_>>()?;
+        let mut game = Game { space, members, decision, decision_set, optional, is_legal, clusters, backward };
+        game.is_legal = game.for_some_outsiders(game.is_legal.clone())?;
+        Ok(game)
+    }
+
+    /// For some decision of those agents that a group variable does not have.
+    fn for_some_outsiders(&self, set: Bdd) -> Built {
+        self.optional
+            .iter()
+            .try_fold(set, |set, (is_member, own)| self.space.diagrams().exists_unless(&set, own, is_member))
     }
 
     /// Over states of `within` and decisions: no successor that counts lies outside `aim`.
     pub fn decisions_for(&self, aim: &Bdd, states: &Bdd, within: &Bdd) -> Built {
         let diagrams = self.space.diagrams();
         let options = diagrams.and(&self.is_legal, within)?;
-        diagrams.without(&options, &self.space.pull_back(&self.backward, &diagrams.without(states, aim)?, &options)?)
+        let risky = self.space.pull_back(&self.backward, &diagrams.without(states, aim)?, &options)?;
+        diagrams.without(&options, &self.for_some_outsiders(risky)?)
     }
 
     /// The states of `within` from which the coalition can make sure that the next one is in `aim`.

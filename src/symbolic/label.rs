@@ -147,7 +147,7 @@ impl<'a> Labels<'a> {
 
     pub fn game(&self, group: GroupId) -> Built<Rc<Game<'a>>> {
         let space = self.paths.space;
-        memo(&self.games, group, || Game::new(space, &space.vocabulary.system.groups[group].members).map(Rc::new))
+        memo(&self.games, group, || Game::new(space, &space.vocabulary.system.groups[group]).map(Rc::new))
     }
 
     /// Where the coalition wins, and how. With `enough`, it may be only a part that holds those states.
@@ -201,12 +201,19 @@ impl<'a> Labels<'a> {
             set = more;
         };
         let after = |set: &Bdd| diagrams.and(&self.paths.after(set)?, &self.states);
+        let groups = &self.paths.space.vocabulary.system.groups;
+        let variable = relation.group().and_then(|group| groups[group].variable.map(|variable| (group, variable.slot)));
+        if let Some((group, slot)) = variable {
+            return self.related_by_variable(relation, &groups[group].members, slot, targets);
+        }
         match relation {
             _ if targets.is_empty() => Ok(targets),
             Relation::Previous => after(&targets),
             Relation::Earlier => closure(targets, &after),
-            Relation::Green(agent) if diagrams.meets(&targets, &self.green(agent)?)? => Ok(self.states.clone()),
-            Relation::Green(_) => Ok(diagrams.falsity.clone()),
+            Relation::Green(agent) => {
+                let anywhere = diagrams.level_set(self.paths.space.vocabulary.levels.of_states());
+                diagrams.and(&diagrams.product(&targets, &self.green(agent)?, &anywhere)?, &self.states)
+            }
             Relation::Common(_) => {
                 let blind_spots = self.blind_spots(relation);
                 // Each agent works on what the one before has added, which takes fewer rounds.

@@ -32,6 +32,8 @@ pub struct Levels {
     pub picks: Vec<Vec<Level>>,
     /// For the tableau of a path formula.
     pub promises: Vec<Level>,
+    /// By agent and slot: whether the group variable has that agent. They lie just above the agent's own levels.
+    pub selectors: Vec<Vec<Level>>,
     pub count: Level,
 }
 
@@ -59,9 +61,12 @@ impl Levels {
             bits: vec![Vec::new(); system.variables.len()],
             codes: vec![(0, 0); choices.members.len()],
             picks: vec![Vec::new(); system.agents.len()],
+            selectors: vec![Vec::new(); system.agents.len()],
             ..Levels::default()
         };
         this.promises = this.take(promises);
+        let variables = system.groups.iter().filter_map(|group| group.variable);
+        let slots = variables.map(|variable| variable.slot + 1).max().unwrap_or(0);
         let mut parties = IndexMap::<Vec<AgentId>, Vec<usize>>::new();
         for (choice, members) in choices.members.iter().enumerate() {
             let agents = members.iter().map(|member| member.0).filter(|_| !system.is_interleaved()).collect();
@@ -76,6 +81,7 @@ impl Levels {
         for (place, groups) in groups_at.into_iter().enumerate() {
             for group in groups.into_values() {
                 for &(agent, _) in group.iter().flat_map(|&choice| &choices.members[choice]) {
+                    this.place_selectors(agent, slots);
                     if has_coalition && system.is_interleaved() && this.picks[agent].is_empty() {
                         this.picks[agent] = this.take(width(system.agents[agent].actions.len()));
                     }
@@ -85,10 +91,18 @@ impl Levels {
                 this.groups.push(Group { levels, choices: group });
             }
             if let Some(&variable) = order.variables.get(place) {
+                this.place_selectors(system.variables[variable].owner, slots);
                 this.interleave(system, &std::mem::take(&mut bundles[bundle_of[variable]]));
             }
         }
+        (0..system.agents.len()).for_each(|agent| this.place_selectors(agent, slots));
         this
+    }
+
+    fn place_selectors(&mut self, agent: AgentId, slots: usize) {
+        if self.selectors[agent].is_empty() {
+            self.selectors[agent] = self.take(slots);
+        }
     }
 
     /// The last of them comes first, as the least significant.

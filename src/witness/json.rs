@@ -71,6 +71,15 @@ pub enum Value {
 }
 
 pub fn state_entry(system: &System, state: &[i64]) -> IndexMap<String, Value> {
+    values_entry(system, 0..state.len(), state)
+}
+
+/// Each of the variables with its value.
+pub fn values_entry(
+    system: &System,
+    variables: impl Iterator<Item = usize>,
+    values: &[i64],
+) -> IndexMap<String, Value> {
     let value = |(variable, &value): (usize, &i64)| {
         let shown = match &system.variables[variable].domain {
             Domain::Boolean => Value::Truth(value != 0),
@@ -79,7 +88,7 @@ pub fn state_entry(system: &System, state: &[i64]) -> IndexMap<String, Value> {
         };
         (system.full_name(variable), shown)
     };
-    state.iter().enumerate().map(value).collect()
+    variables.zip(values).map(value).collect()
 }
 
 pub fn action_entry(system: &System, joint_action: &JointAction) -> IndexMap<String, String> {

@@ -14,7 +14,7 @@ use episat_encoders::goal::Goal;
 use episat_encoders::system::AgentId;
 
 pub use assignment::Reader;
-pub use json::{Document, action_entry, state_entry};
+pub use json::{Document, action_entry, state_entry, values_entry};
 pub use replay::replay;
 pub use text::{joint_action, values, write_text};
 

@@ -5,7 +5,7 @@
 
 use std::ops::ControlFlow;
 
-use episat_encoders::goal::{Goal, Meaning};
+use episat_encoders::goal::Meaning;
 use episat_encoders::system::System;
 use rustc_hash::FxHashSet;
 
@@ -63,7 +63,7 @@ fn settles(
     budget: &Budget,
 ) -> Result<Result<(), String>, GaveUp> {
     let (system, formula) = (&problem.system, problem.specification(index).formula);
-    let goal = match Goal::of(system, formula) {
+    let goal = match problem.goal(index) {
         Ok(goal) => goal,
         Err(reason) => return Ok(Err(reason.to_string())),
     };

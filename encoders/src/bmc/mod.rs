@@ -18,7 +18,7 @@ use crate::aiger::{Dialect, Netlist};
 use crate::circuit::{Circuit, Lit};
 use crate::goal::Goal;
 use crate::model::Model;
-use crate::system::System;
+use crate::system::{System, VariableId};
 use k_path::KPath;
 use unrolling::{StateId, Unrolling};
 
@@ -152,6 +152,18 @@ impl<'a> Encoder<'a> {
     /// The inputs that choose the first state.
     pub fn start_inputs(&self) -> Vec<Lit> {
         self.context.unrolling.inputs_of(self.context.start)
+    }
+
+    /// For each value of the variable but its first: the input that gives it that value in the first state. The
+    /// variable is an enumeration that InitStates leaves free.
+    pub fn start_choices(&self, variable: VariableId) -> Vec<Lit> {
+        match self.context.unrolling.origin(self.context.start) {
+            Origin::Free { digits, .. } => {
+                let own = &digits[digits.partition_point(|digit| digit.0 < variable)..];
+                own.iter().take_while(|digit| digit.0 == variable).map(|digit| digit.1).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     pub fn circuit(&self) -> &Circuit {

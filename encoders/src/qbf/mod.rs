@@ -4,8 +4,10 @@
 //! below it round. Where a subformula must hold all along a path, it is read once, at a position that the other player
 //! picks. So each subformula occurs once, and the size is linear in the formula.
 
+mod game;
 mod write;
 
+pub use game::StrategyGame;
 pub use write::{Block, Prenex};
 
 use crate::bmc::unrolling::{StateId, Unrolling};

@@ -244,6 +244,11 @@ impl Diagrams {
         self.product(function, &self.truth, levels)
     }
 
+    /// The function itself where `kept` holds, and elsewhere for some values of the levels.
+    pub fn exists_unless(&self, function: &Bdd, levels: &LevelSet, kept: &Bdd) -> Built {
+        self.or(function, &self.product(function, &!kept, levels)?)
+    }
+
     /// Renames between the even levels of the set and the odd ones after them.
     pub fn flip(&self, function: &Bdd, levels: &LevelSet) -> Built {
         self.build(|apply| apply.flip(apply.nodes.edge_of(&function.0), &levels.levels, levels.number))

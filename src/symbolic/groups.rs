@@ -1,0 +1,121 @@
+//! Group variables, after Jones, Lomuscio, Knapik and Penczek, "Parametric Computation Tree Logic with Knowledge".
+//!
+//! A *selector* is a level that says whether a variable has an agent. A label is a set of states and valuations, so one
+//! fixpoint serves all valuations. The paper's relations between pairs of states are never built: what an agent does
+//! not see is quantified where its selector says so.
+
+use episat_encoders::formula::Relation;
+use episat_encoders::system::{AgentId, GroupId};
+use indexmap::IndexMap;
+
+use super::diagrams::{Bdd, Built, Diagrams, Level};
+use super::label::Labels;
+use crate::synthesis::{Family, Selector, Valuations};
+
+impl Labels<'_> {
+    /// The states and valuations from which the relation of the variable in this slot leads to a target.
+    pub(super) fn related_by_variable(
+        &self,
+        relation: Relation,
+        agents: &[AgentId],
+        slot: usize,
+        targets: Bdd,
+    ) -> Built {
+        let (vocabulary, diagrams) = (&self.paths.space.vocabulary, self.paths.space.diagrams());
+        let has = |agent: AgentId| diagrams.variable(vocabulary.levels.selectors[agent][slot]);
+        if let Relation::Distributed(_) = relation {
+            let mut seers = vec![Vec::new(); vocabulary.system.variables.len()];
+            for &agent in agents {
+                vocabulary.system.local_state(agent).into_iter().for_each(|variable| seers[variable].push(agent));
+            }
+            let mut levels_of = IndexMap::<Vec<AgentId>, Vec<Level>>::new();
+            seers
+                .into_iter()
+                .zip(&vocabulary.levels.bits)
+                .for_each(|(who, bits)| levels_of.entry(who).or_default().extend(bits));
+            // What nobody sees goes first, and then the lowest levels, which keeps the sets on the way small.
+            levels_of
+                .sort_by_cached_key(|who, levels| (!who.is_empty(), std::cmp::Reverse(levels.iter().max().copied())));
+            let possible = levels_of.into_iter().try_fold(targets, |set, (who, levels)| {
+                diagrams.exists_unless(&set, &diagrams.level_set(levels), &diagrams.any(who.into_iter().map(has))?)
+            })?;
+            return diagrams.and(&possible, &self.states);
+        }
+        let blind_spots = self.blind_spots(relation);
+        let link = |set: &Bdd, at: usize| diagrams.product(set, &has(agents[at])?, &blind_spots[at]);
+        if let Relation::Everyone(_) = relation {
+            return diagrams.any((0..agents.len()).map(|at| diagrams.and(&link(&targets, at)?, &self.states)));
+        }
+        let mut set = targets;
+        for round in 1.. {
+            diagrams.report(format_args!("common knowledge, round {round}"));
+            let before = set.clone();
+            for at in 0..agents.len() {
+                set = diagrams.or(&set, &diagrams.and(&link(&set, at)?, &self.states)?)?;
+            }
+            if set == before {
+                break;
+            }
+        }
+        Ok(set)
+    }
+}
+
+/// The valuations under which no initial state is among those where a formula fails.
+pub fn valuations(labels: &Labels, fails: &Bdd, variables: &[GroupId], lists_all: bool) -> Built<Valuations> {
+    let (vocabulary, diagrams) = (&labels.paths.space.vocabulary, labels.paths.space.diagrams());
+    let (mut selectors, mut possible) = (Vec::new(), diagrams.truth.clone());
+    for (slot, &group) in variables.iter().enumerate() {
+        let group = &vocabulary.system.groups[group];
+        let own = group.members.iter().map(|&agent| Selector {
+            level: vocabulary.levels.selectors[agent][slot],
+            slot,
+            agent,
+        });
+        let is_single = group.variable.is_some_and(|variable| variable.is_single);
+        possible =
+            diagrams.and(&possible, &is_group(diagrams, own.clone().map(|own| own.level).collect(), is_single)?)?;
+        selectors.extend(own);
+    }
+    selectors.sort_unstable_by_key(|selector| selector.level);
+    let levels: Vec<Level> = selectors.iter().map(|selector| selector.level).collect();
+    let refuted = diagrams.product(&labels.initial()?, fails, &diagrams.level_set(vocabulary.levels.of_states()))?;
+    let all = diagrams.without(&possible, &refuted)?;
+    let family = |set: &Bdd| Family { count: diagrams.count(set, levels.len()), nodes: diagrams.listing(set) };
+    Ok(Valuations {
+        variables: variables.to_vec(),
+        possible: diagrams.count(&possible, levels.len()),
+        minimal: family(&extremes(diagrams, &all, &levels, true)?),
+        maximal: family(&extremes(diagrams, &all, &levels, false)?),
+        all: family(&all),
+        selectors,
+        lists_all,
+    })
+}
+
+/// At least one of the selectors is set, or exactly one.
+fn is_group(diagrams: &Diagrams, mut selectors: Vec<Level>, is_single: bool) -> Built {
+    selectors.sort_unstable();
+    let (mut none, mut one) = (diagrams.truth.clone(), diagrams.falsity.clone());
+    for &level in selectors.iter().rev() {
+        let is_set = diagrams.variable(level)?;
+        one = diagrams.or(&diagrams.and(&is_set, &none)?, &diagrams.without(&one, &is_set)?)?;
+        none = diagrams.without(&none, &is_set)?;
+    }
+    Ok(if is_single { one } else { !&none })
+}
+
+/// The elements that no other lies below, or above. The set need not be closed in either direction.
+fn extremes(diagrams: &Diagrams, set: &Bdd, levels: &[Level], are_minimal: bool) -> Built {
+    // What differs from an element in just this level, and is the less extreme of the two.
+    let one_further = |set: &Bdd, level: Level| {
+        let further = diagrams.cube([(level, are_minimal)])?;
+        diagrams.and(&diagrams.product(set, &!&further, &diagrams.level_set([level]))?, &further)
+    };
+    let (mut reached, mut beyond) = (set.clone(), diagrams.falsity.clone());
+    for &level in levels.iter().rev() {
+        let more = one_further(&reached, level)?;
+        (reached, beyond) = (diagrams.or(&reached, &more)?, diagrams.or(&beyond, &more)?);
+    }
+    diagrams.without(set, &beyond)
+}

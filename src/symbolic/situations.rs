@@ -1,0 +1,73 @@
+//! What strategies need from a state space: an agent's reachable local states, and the values of a bound variable.
+
+use episat_encoders::strategies::{Repertoire, Situation};
+use episat_encoders::system::{AgentId, VariableId};
+
+use super::diagrams::{Bdd, Built, Level, LevelSet};
+use super::label::Labels;
+use super::space::Space;
+use super::walk::Point;
+use crate::budget::GaveUp;
+use crate::semantics::{State, Stepper};
+
+/// Each may become a variable.
+const MOST_SITUATIONS: usize = 50_000;
+/// A formula can ask for another strategy in each of exponentially many initial states.
+const MOST_SERVING: usize = 16;
+
+impl Space<'_> {
+    /// The agent's allowed actions for each reachable value of the variables, on which alone they depend.
+    pub fn repertoire(&self, agent: AgentId, seen: &[VariableId]) -> Built<Repertoire> {
+        let (diagrams, system) = (self.diagrams(), self.vocabulary.system);
+        let (stepper, mut situations) = (Stepper::new(system), Vec::new());
+        let ((own, others), reachable) = (self.split(seen), self.reachable()?);
+        let mut views = diagrams.exists(&reachable, &others)?;
+        while !views.is_empty() {
+            if situations.len() == MOST_SITUATIONS {
+                let name = &system.agents[agent].name;
+                return Err(GaveUp::Because(format!("{name} has more than {MOST_SITUATIONS} local states")));
+            }
+            let view = self.agreeing(&self.pick(&views, &self.origin())?, &own)?;
+            let state = self.state(&self.pick(&diagrams.and(&reachable, &view)?, &self.origin())?);
+            let values = seen.iter().map(|&variable| state[variable]).collect();
+            situations.push(Situation { view: values, actions: stepper.allowed(agent, &state) });
+            views = diagrams.without(&views, &view)?;
+        }
+        situations.sort_unstable();
+        Ok(Repertoire { agent, situations })
+    }
+
+    /// The variables from the top down.
+    pub fn order(&self) -> Vec<VariableId> {
+        self.vocabulary.levels.blocks.iter().flat_map(|block| &block.variables).copied().collect()
+    }
+
+    /// The levels of the variables, which are sorted, and those of all others.
+    fn split(&self, variables: &[VariableId]) -> (Vec<Level>, LevelSet) {
+        let bits = self.vocabulary.levels.bits.iter().enumerate();
+        let (own, rest): (Vec<_>, Vec<_>) = bits.partition(|(variable, _)| variables.binary_search(variable).is_ok());
+        let levels =
+            |list: Vec<(usize, &Vec<Level>)>| list.into_iter().flat_map(|entry| entry.1).copied().collect::<Vec<_>>();
+        (levels(own), self.diagrams().level_set(levels(rest)))
+    }
+
+    fn agreeing(&self, point: &Point, levels: &[Level]) -> Built {
+        self.diagrams().cube(levels.iter().map(|&level| (level, point[level as usize])))
+    }
+}
+
+/// Initial states in `good`, such that every initial state is in it with the `copies` of one of them. If one value of
+/// the copies serves all, there is only one. If it takes too many, there are none.
+pub fn serving(labels: &Labels, good: &Bdd, copies: &[VariableId]) -> Built<Vec<State>> {
+    let (space, diagrams) = (labels.paths.space, labels.paths.space.diagrams());
+    let (own, others) = space.split(copies);
+    let (mut unserved, mut found, own_set) = (labels.initial()?, Vec::new(), diagrams.level_set(own.clone()));
+    while !unserved.is_empty() && found.len() < MOST_SERVING {
+        let served = diagrams.and(&unserved, good)?;
+        let serves_all = diagrams.without(&served, &diagrams.product(&unserved, &!good, &others)?)?;
+        let point = space.pick(if serves_all.is_empty() { &served } else { &serves_all }, &space.origin())?;
+        unserved = diagrams.without(&unserved, &diagrams.product(good, &space.agreeing(&point, &own)?, &own_set)?)?;
+        found.push(space.state(&point));
+    }
+    Ok(if unserved.is_empty() { found } else { Vec::new() })
+}
