@@ -3,7 +3,7 @@
 use super::exit;
 use super::output::print;
 use crate::error::Error;
-use crate::families::{self, FAMILIES, INTERLEAVED_SUFFIX};
+use crate::families::{self, FAMILIES, Forms, INTERLEAVED_SUFFIX};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -31,6 +31,9 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
         return Err(Error::input(format!("{name} takes -n from {} to {}", family.sizes.start(), family.sizes.end())));
     }
     let is_interleaved = has_suffix || arguments.interleaved;
+    let Some(model) = family.forms.build(size, is_interleaved) else {
+        return Err(Error::input(format!("{} has no interleaved form; it is only synchronous", family.name)));
+    };
     print(|out| {
         let suffix = if is_interleaved { INTERLEAVED_SUFFIX } else { "" };
         writeln!(
@@ -38,7 +41,7 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
             "-- episat gen {}{suffix} -n {size}\n-- {}: {}\n",
             family.name, family.long_name, family.summary
         )?;
-        (family.build)(size, is_interleaved).write(out)
+        model.write(out)
     })?;
     Ok(exit::SUCCESS)
 }
@@ -47,7 +50,10 @@ fn list() -> Result<u8, Error> {
     print(|out| {
         FAMILIES.iter().try_for_each(|family| {
             writeln!(out, "{:23}{}: {}", family.name, family.long_name, family.summary)?;
-            writeln!(out, "{:23}the same, one action at a time", format!("{}{INTERLEAVED_SUFFIX}", family.name))
+            if matches!(family.forms, Forms::Both(_)) {
+                writeln!(out, "{:23}the same, one action at a time", format!("{}{INTERLEAVED_SUFFIX}", family.name))?;
+            }
+            Ok(())
         })
     })?;
     Ok(exit::SUCCESS)

@@ -5,6 +5,8 @@ mod muddy_children;
 mod network;
 mod pipeline;
 mod text;
+mod token_ring;
+mod train_control;
 mod trains;
 
 use std::ops::RangeInclusive;
@@ -17,8 +19,27 @@ pub struct Family {
     pub summary: &'static str,
     /// The upper end keeps the text to some hundred megabytes.
     pub sizes: RangeInclusive<usize>,
-    /// From the size, and whether the system is to be interleaved.
-    pub build: fn(usize, bool) -> ModelText,
+    pub forms: Forms,
+}
+
+/// The forms that a family has, with what builds them from the size.
+pub enum Forms {
+    /// It is also told whether the system is to be interleaved.
+    Both(fn(usize, bool) -> ModelText),
+    Synchronous(fn(usize) -> ModelText),
+    #[allow(dead_code, reason = "for families with clocks, which only interleaved systems may have")]
+    Interleaved(fn(usize) -> ModelText),
+}
+
+impl Forms {
+    /// A family that is only interleaved needs no asking. There is no model if the family lacks the form.
+    pub fn build(&self, size: usize, asks_for_interleaved: bool) -> Option<ModelText> {
+        match self {
+            Forms::Both(build) => Some(build(size, asks_for_interleaved)),
+            Forms::Synchronous(build) => (!asks_for_interleaved).then(|| build(size)),
+            Forms::Interleaved(build) => Some(build(size)),
+        }
+    }
 }
 
 pub const FAMILIES: &[Family] = &[
@@ -27,42 +48,63 @@ pub const FAMILIES: &[Family] = &[
         long_name: "train-gate-controller",
         summary: "n trains share a tunnel; both formulas hold",
         sizes: 2..=500_000,
-        build: trains::correct,
+        forms: Forms::Both(trains::correct),
     },
     Family {
         name: "ftc",
         long_name: "faulty-train-controller",
         summary: "the last of n trains ignores the signal; the formula fails",
         sizes: 2..=500_000,
-        build: trains::faulty,
+        forms: Forms::Both(trains::faulty),
     },
     Family {
         name: "ftc-pairs",
         long_name: "faulty-train-controller-pairs",
         summary: "the same, with a formula about every pair of trains, which fails",
         sizes: 2..=3000,
-        build: trains::faulty_by_pairs,
+        forms: Forms::Both(trains::faulty_by_pairs),
     },
     Family {
         name: "fgpp",
         long_name: "faulty-generic-pipeline",
         summary: "n nodes that can hang, between a producer and a consumer; all four formulas fail",
         sizes: 1..=100_000,
-        build: pipeline::build,
+        forms: Forms::Both(pipeline::build),
     },
     Family {
         name: "dc",
         long_name: "dining-cryptographers",
         summary: "n cryptographers announce one by one; all three formulas fail",
         sizes: 2..=200,
-        build: cryptographers::build,
+        forms: Forms::Both(cryptographers::build),
     },
     Family {
         name: "muddy",
         long_name: "muddy-children",
         summary: "n children answer in rounds; two formulas hold and the third fails",
         sizes: 2..=2000,
-        build: muddy_children::build,
+        forms: Forms::Both(muddy_children::build),
+    },
+    Family {
+        name: "token-ring",
+        long_name: "faulty-token-ring",
+        summary: "n nodes with faults pass a token; three formulas ask which groups can rule a fault out",
+        sizes: 2..=100_000,
+        forms: Forms::Synchronous(token_ring::build),
+    },
+    Family {
+        name: "tcs",
+        long_name: "train-control-system",
+        summary: "n trains need strategies to share a tunnel; both formulas hold",
+        sizes: 2..=2000,
+        forms: Forms::Synchronous(train_control::for_trains),
+    },
+    Family {
+        name: "tcs-controller",
+        long_name: "train-control-system-controller",
+        summary: "the controller of n trains needs a strategy; both formulas hold",
+        sizes: 2..=2000,
+        forms: Forms::Synchronous(train_control::for_controller),
     },
 ];
 
