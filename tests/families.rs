@@ -1,7 +1,11 @@
 //! The generated families have the state counts and the verdicts that their papers give.
 
+#[path = "support/protocols.rs"]
+mod protocols;
+
 use std::process::Command;
 
+use serde_json::Value;
 use tempfile::NamedTempFile;
 
 fn episat(arguments: &[&str]) -> (i32, String) {
@@ -9,15 +13,33 @@ fn episat(arguments: &[&str]) -> (i32, String) {
     (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap())
 }
 
+fn generate(family: &str, size: u32) -> String {
+    let (code, text) = episat(&["gen", family, "-n", &size.to_string()]);
+    assert_eq!(code, 0, "{family}");
+    text
+}
+
+fn output_on(text: &str, command: &[&str]) -> String {
+    let model = NamedTempFile::new().unwrap();
+    std::fs::write(&model, text).unwrap();
+    episat(&[command, &[model.path().to_str().unwrap()]].concat()).1
+}
+
 /// The output of a command on the synchronous and on the interleaved model.
 fn on_both_forms(family: &str, size: u32, command: &[&str]) -> [String; 2] {
-    [family.to_owned(), format!("{family}-interleaved")].map(|name| {
-        let (code, text) = episat(&["gen", &name, "-n", &size.to_string()]);
-        assert_eq!(code, 0, "{name}");
-        let model = NamedTempFile::new().unwrap();
-        std::fs::write(&model, text).unwrap();
-        episat(&[command, &[model.path().to_str().unwrap()]].concat()).1
-    })
+    [family.to_owned(), format!("{family}-interleaved")].map(|name| output_on(&generate(&name, size), command))
+}
+
+fn check(text: &str, engine: &str) -> Vec<Value> {
+    let report: Value = serde_json::from_str(&output_on(text, &["check", "--json", "--engine", engine])).unwrap();
+    report["formulas"].as_array().unwrap().clone()
+}
+
+/// The explicit verdicts on other formulas than the model's own.
+fn ask(text: &str, formulas: &[&str]) -> Vec<bool> {
+    let model = text.split_once("\nFormulae").unwrap().0;
+    let entries = check(&format!("{model}\nFormulae {}; end Formulae\n", formulas.join("; ")), "explicit");
+    entries.iter().map(|entry| entry["verdict"].as_str().unwrap().parse().unwrap()).collect()
 }
 
 fn assert_count(family: &str, size: u32, expected: u64) {
@@ -46,7 +68,7 @@ fn verdicts_are_those_that_the_list_promises() {
     ];
     for (family, size, expected) in cases {
         for report in on_both_forms(family, size, &["check", "--json"]) {
-            let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+            let report: Value = serde_json::from_str(&report).unwrap();
             let formulas = report["formulas"].as_array().unwrap();
             let verdicts: Vec<&str> = formulas.iter().map(|entry| entry["verdict"].as_str().unwrap()).collect();
             assert_eq!(verdicts, expected, "{family}");
@@ -65,4 +87,55 @@ fn every_listed_family_generates_and_bad_requests_are_refused() {
     }
     assert_eq!(episat(&["gen", "trams", "-n", "2"]).0, 2);
     assert_eq!(episat(&["gen", "tgc"]).0, 2);
+}
+
+#[test]
+fn a_form_that_a_family_lacks_is_refused() {
+    for family in ["token-ring", "tcs", "tcs-controller"] {
+        assert_eq!(episat(&["gen", family, "-n", "2", "--interleaved"]), (2, String::new()), "{family}");
+        assert_eq!(episat(&["gen", &format!("{family}-interleaved"), "-n", "2"]), (2, String::new()), "{family}");
+    }
+}
+
+#[test]
+fn the_token_ring_delivers_and_its_monitor_detects_faults() {
+    let claims = [
+        "AG EF delivered",
+        "EF (injected and stopped)",
+        "AG (timeout -> K(Node1, injected or stopped))",
+        "AG (injected -> (timeout or (EP timeout) or (AF timeout)))",
+        "EF EG !delivered",
+    ];
+    for (nodes, states) in [(3, "622"), (4, "3122")] {
+        let ring = generate("token-ring", nodes);
+        assert_eq!(output_on(&ring, &["count"]).trim(), states);
+        assert_eq!(ask(&ring, &claims), [true; 5], "{nodes} nodes");
+    }
+}
+
+/// The counts come from giving the explicit engine one valuation after another.
+#[test]
+fn the_token_ring_has_the_valuations_that_the_manual_gives() {
+    let entries = check(&generate("token-ring", 4), "auto");
+    let counts: Vec<_> = entries.iter().map(|entry| [&entry["valuations"], &entry["groups"]["possible"]]).collect();
+    assert_eq!(counts, [["7", "15"], ["169", "225"], ["1470", "3375"]]);
+}
+
+#[test]
+fn strategies_for_the_train_control_system_meet_its_goals() {
+    let safety = "AG !(t1 and t2) and AG (allowed1 -> AF t1) and AG (allowed2 -> AF t2) and AG AF !t1 and AG AF !t2";
+    let goals = [safety.to_owned(), format!("{safety} and AG AF (t1 or t2)")];
+    for family in ["tcs", "tcs-controller"] {
+        let model = generate(family, 2);
+        assert_eq!(ask(&model, &[&goals[1]]), [false], "{family} needs no strategy");
+        for engine in ["bdd", "cegis"] {
+            let entries = check(&model, engine);
+            assert_eq!(entries.len(), goals.len());
+            for (entry, goal) in entries.iter().zip(&goals) {
+                assert_eq!(entry["verdict"], "true", "{family}: {entry}");
+                let following = protocols::pasted_into(&model, &entry["strategies"][0]);
+                assert_eq!(ask(&following, &[goal, "AG EX true"]), [true, true], "{family}: {entry}");
+            }
+        }
+    }
 }

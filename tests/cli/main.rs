@@ -11,8 +11,11 @@ mod examples;
 mod faulty_checkers;
 mod faulty_solvers;
 mod fixtures;
+mod group_variables;
 mod hazards;
 mod large_input;
+#[path = "../support/protocols.rs"]
+mod protocols;
 mod qbf;
 mod racing;
 mod replay;
@@ -21,5 +24,6 @@ mod solvers;
 mod strategies;
 #[path = "../support/mod.rs"]
 mod support;
+mod synthesis;
 mod unbounded;
 mod writing;

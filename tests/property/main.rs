@@ -8,12 +8,18 @@ mod conditions;
 mod configurations;
 mod counts;
 mod formulas;
+mod games;
+mod groups;
 mod hazards;
 mod models;
+#[path = "../support/protocols.rs"]
+mod protocols;
 mod qbf;
 mod random;
 mod seeds;
 mod strategies;
+mod strategy_formulas;
+mod strategy_spaces;
 mod subject;
 #[path = "../support/mod.rs"]
 mod support;

@@ -5,7 +5,7 @@ use crate::random::Random;
 
 pub const PROPOSITIONS: [&str; 4] = ["p", "q", "r", "s"];
 pub const GROUPS: [&str; 2] = ["g", "h"];
-const ENVIRONMENT: &str = "Environment";
+pub const ENVIRONMENT: &str = "Environment";
 const SHARED_ACTIONS: [&str; 4] = ["a", "b", "c", "d"];
 /// No evolution line tests it.
 const IDLE: &str = "idle";
@@ -68,6 +68,11 @@ impl Model {
             initial,
             groups: groups.concat(),
         }
+    }
+
+    pub fn members(&self, group: &str) -> Vec<&'static str> {
+        let line = self.groups.lines().find(|line| line.trim().starts_with(group)).unwrap();
+        self.agents.iter().copied().filter(|agent| line.contains(agent)).collect()
     }
 
     pub fn text(&self, more_propositions: &str, fairness: &[String], formulas: &[String]) -> String {
@@ -257,6 +262,6 @@ fn variable_section(name: &str, variables: &[Variable]) -> String {
     if lines.is_empty() { String::new() } else { section(name, &lines) }
 }
 
-fn section(name: &str, lines: &[String]) -> String {
+pub fn section(name: &str, lines: &[String]) -> String {
     format!("  {name}:\n{}  end {name}\n", lines.iter().map(|line| format!("    {line};\n")).collect::<String>())
 }

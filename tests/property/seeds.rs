@@ -5,6 +5,8 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::formulas::Logic;
+use crate::models::Model;
+use crate::random::Random;
 use crate::subject::Subject;
 
 const MOST_FAILURES: usize = 5;
@@ -28,11 +30,21 @@ impl Tally {
     }
 }
 
-pub fn for_each_seed(default_count: u64, logic: Logic, mut property: impl FnMut(&Subject, &mut Tally)) -> Tally {
+pub fn for_each_seed(default_count: u64, logic: Logic, property: impl FnMut(&Subject, &mut Tally)) -> Tally {
+    for_each_model(default_count, logic, Model::random, property)
+}
+
+/// The same with another kind of model.
+pub fn for_each_model(
+    default_count: u64,
+    logic: Logic,
+    make_model: fn(&mut Random) -> Model,
+    mut property: impl FnMut(&Subject, &mut Tally),
+) -> Tally {
     let seeds = std::env::var("EPISAT_SEEDS").map_or(0..default_count, |text| parse(&text));
     let mut tally = Tally { counts: BTreeMap::new(), is_full_run: seeds.start == 0 && seeds.end >= default_count };
     let fails = |&seed: &u64| {
-        let subject = Subject::new(seed, logic);
+        let subject = Subject::new(seed, logic, make_model);
         let has_failed = catch_unwind(AssertUnwindSafe(|| property(&subject, &mut tally))).is_err();
         if has_failed {
             eprintln!("That was EPISAT_SEEDS={seed}..{}, with this model.ispl:\n{}", seed + 1, subject.text);

@@ -37,8 +37,8 @@ fn all_actions(model: &Model) -> Vec<String> {
 }
 
 fn members(model: &Model, group: &str) -> Vec<usize> {
-    let line = model.groups.lines().find(|line| line.trim().starts_with(group)).unwrap();
-    (0..model.agents.len()).filter(|&at| line.contains(model.agents[at]) && !model.actions[at].is_empty()).collect()
+    let names = model.members(group);
+    (0..model.agents.len()).filter(|&at| names.contains(&model.agents[at]) && !model.actions[at].is_empty()).collect()
 }
 
 /// An interleaved system gets one spy, who takes part in every action. Otherwise each member gets one.

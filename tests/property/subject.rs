@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::formulas::{Formulas, Logic, Shape, modality_count};
 use crate::models::Model;
 use crate::random::Random;
-use crate::support::{Folder, verdict};
+use crate::support::{Folder, Run, verdict};
 
 const FORMULA_COUNT: usize = 12;
 /// In seconds. It only keeps a test from hanging.
@@ -24,8 +24,9 @@ pub struct Subject {
     pub model: Model,
     pub text: String,
     pub folder: Folder,
+    pub fairness: Fairness,
+    seed: u64,
     logic: Logic,
-    fairness: Fairness,
     fairness_conditions: Vec<String>,
     formulas: Vec<(Shape, String)>,
 }
@@ -43,17 +44,36 @@ pub struct Case {
 }
 
 impl Subject {
-    pub fn new(seed: u64, logic: Logic) -> Subject {
+    pub fn new(seed: u64, logic: Logic, make_model: fn(&mut Random) -> Model) -> Subject {
         // Each logic gets models of its own.
         let random = &mut Random::new(seed ^ (logic as u64) << 56);
-        let model = Model::random(random);
+        let model = make_model(random);
         let (fairness, fairness_conditions) = fairness(Formulas { random, agents: &model.agents, logic: Logic::Ctlk });
         let mut generator = Formulas { random, agents: &model.agents, logic };
         let shapes: Vec<_> = (0..FORMULA_COUNT).map(|_| generator.shape()).collect();
         let formulas: Vec<_> = shapes.iter().map(|&shape| generator.specification(shape)).collect();
         let text = model.text("", &fairness_conditions, &formulas);
         let formulas = shapes.into_iter().zip(formulas).collect();
-        Subject { folder: Folder::with_model(&text), model, text, logic, fairness, fairness_conditions, formulas }
+        Subject { folder: Folder::with_model(&text), model, text, fairness, seed, logic, fairness_conditions, formulas }
+    }
+
+    /// For a property that makes choices of its own.
+    pub fn random(&self) -> Random {
+        Random::new(!self.seed)
+    }
+
+    /// Writes `variant.ispl`: a changed model with other formulas, under the same fairness conditions.
+    pub fn write_variant(&self, model: &Model, more_propositions: &str, formulas: &[String]) {
+        self.folder.write("variant.ispl", model.text(more_propositions, &self.fairness_conditions, formulas));
+    }
+
+    /// The entries of `check --json` for that file.
+    pub fn check_variant(&self, options: &str) -> Vec<Value> {
+        self.report(&format!("variant.ispl {options}")).formulas()
+    }
+
+    pub fn explicit_verdicts_of_variant(&self) -> Vec<bool> {
+        self.explicit_verdicts("variant.ispl --no-witness")
     }
 
     pub fn cases(&self) -> Vec<Case> {
@@ -78,18 +98,23 @@ impl Subject {
         self.explicit_verdicts("question.ispl --no-witness")
     }
 
-    /// The entries of `check --json`, whose witnesses must also replay from that text.
-    fn check(&self, arguments: &str) -> Vec<Value> {
+    /// Runs `check --json`, whose exit code must go with its verdicts.
+    fn report(&self, arguments: &str) -> Run {
         let run = self.folder.episat(&format!("check --json --timeout {PATIENCE} {arguments}"));
         let run = run.exits_among(&[0, 1, 3]);
         let entries = run.formulas();
         let has = |wanted| entries.iter().any(|entry| verdict(entry) == wanted);
-        let code = if has(Some(false)) { 1 } else { 3 * i32::from(has(None)) };
+        run.exits(if has(Some(false)) { 1 } else { 3 * i32::from(has(None)) })
+    }
+
+    /// The entries of `check --json`, whose witnesses must also replay from that text.
+    fn check(&self, arguments: &str) -> Vec<Value> {
+        let run = self.report(arguments);
+        let entries = run.formulas();
         if entries.iter().any(|entry| entry["witness"].is_object()) {
             self.folder.write("report.json", &run.stdout);
             self.folder.episat("replay model.ispl report.json").exits(0);
         }
-        run.exits(code);
         entries
     }
 
