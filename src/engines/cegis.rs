@@ -128,11 +128,11 @@ impl Search<'_> {
             let strategies: Vec<Repertoire> = self.players.iter().zip(&guesser.variables).map(guess).collect();
             let clause = match self.try_out(&strategies, starts, true)? {
                 Trial::Achieves(occurring) => return Ok(Some((strategies, occurring))),
-                Trial::Fails(Outcome { witness: Some(witness), .. }) => {
+                Trial::Fails(outcome) => {
                     self.saw_fair_start = true;
-                    self.against(&witness, &guesser)
+                    let Outcome { witness, warning, .. } = *outcome;
+                    self.against(&witness.ok_or_else(|| GaveUp::Because(warning.unwrap_or_default()))?, &guesser)
                 }
-                Trial::Fails(outcome) => return Err(GaveUp::Because(outcome.warning.unwrap_or_default()).into()),
                 Trial::IsVacuous(occurring) => {
                     let situations = |(player, own): (usize, &Repertoire)| {
                         Vec::from_iter(own.situations.iter().map(|s| (player, s.clone())))

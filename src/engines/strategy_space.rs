@@ -33,7 +33,7 @@ pub struct Arena<'a> {
 pub enum Trial {
     Achieves(Vec<Repertoire>),
     /// With a counterexample, if one was wanted and the claim is universal.
-    Fails(Outcome),
+    Fails(Box<Outcome>),
     /// No initial state is left that counts. These situations occur.
     IsVacuous(Vec<Repertoire>),
 }
@@ -64,8 +64,7 @@ impl<'a> Arena<'a> {
             let claim = ability.claim(&mut system, Starts::All);
             Goal::of(&system, claim).is_ok_and(|goal| goal.meaning == Meaning::Refutes)
         };
-        let shape =
-            "`<<g>>` or `exists x . GK(h, same(strategy(g), x) -> f)`, with a universal f about that one strategy";
+        let shape = "`<<g>>` or `exists x . GK(h, same(strategy(g), x) -> f)`, where f is universal, and f and Fairness look at no other strategy";
         Ability::of(system, formula)
             .filter(is_universal)
             .ok_or_else(|| GaveUp::Because(format!("this takes only {shape}")))
@@ -152,9 +151,14 @@ impl<'a> Arena<'a> {
                 self.try_out(&strategies, |system| ability.claim(system, starts), false, budget)?
             }
             None if self.holds_pinned(space, state, is_for_all, budget)? => {
-                self.try_out(&strategies, |system| system.formulas.add(Formula::Constant(true)), false, budget)?
+                // This run only finds the situations that occur.
+                let anything = |system: &mut System| {
+                    system.fairness.clear();
+                    system.formulas.add(Formula::Constant(true))
+                };
+                self.try_out(&strategies, anything, false, budget)?
             }
-            None => Trial::Fails(Outcome::unknown(String::new())),
+            None => Trial::Fails(Outcome::unknown(String::new()).into()),
         };
         match trial {
             Trial::Achieves(strategies) => Ok(Plan { start: (!is_for_all).then(|| start.to_vec()), strategies }),
@@ -196,7 +200,7 @@ impl<'a> Arena<'a> {
         self.on_diagrams(&space, wants_counterexample, budget, |bdd, diagrams| {
             let outcome = bdd.decide(0, budget)?;
             if outcome.verdict == Verdict::False {
-                return Ok(Trial::Fails(outcome));
+                return Ok(Trial::Fails(outcome.into()));
             }
             let occurring =
                 strategies.iter().map(|own| diagrams.repertoire(own.agent, &self.system.local_state(own.agent)));
