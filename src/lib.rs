@@ -40,6 +40,7 @@ mod strategy;
 mod symbolic;
 mod synthesis;
 mod text;
+mod timed;
 mod witness;
 
 #[doc(hidden)]

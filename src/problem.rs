@@ -9,6 +9,7 @@ use episat_encoders::formula::Formula;
 use episat_encoders::goal::Goal;
 use episat_encoders::model::Model;
 use episat_encoders::system::{Extension, Specification, System};
+use episat_encoders::timed::Discretisation;
 use episat_solver_adapters::{Answer, Embedded, SatSolver};
 
 use crate::budget::{Budget, GaveUp};
@@ -24,6 +25,8 @@ pub struct Problem {
     pub system: System,
     /// Rendered, with their places.
     pub warnings: Vec<String>,
+    /// The system stands for one with clocks, in one of its formulas.
+    pub timed: Option<(System, Discretisation)>,
     model: OnceLock<Model>,
     is_deadlock_free: OnceLock<bool>,
 }
@@ -38,13 +41,35 @@ impl Problem {
         let render = |list: &[Diagnostic]| list.iter().map(|entry| entry.render(name, &source)).collect::<Vec<_>>();
         let parsed = ispl::parse(&source).map_err(|errors| Error::diagnostics(render(&errors).join("\n\n")))?;
         let (warnings, (model, is_deadlock_free)) = (render(&parsed.warnings), Default::default());
-        Ok(Problem { source, system: parsed.system, warnings, model, is_deadlock_free })
+        Ok(Problem { source, system: parsed.system, warnings, timed: None, model, is_deadlock_free })
     }
 
     /// A system that was made from another, and has no text.
     pub fn derived(system: System) -> Problem {
-        let (source, warnings, model, is_deadlock_free) = Default::default();
-        Problem { source, system, warnings, model, is_deadlock_free }
+        let (source, warnings, timed, model, is_deadlock_free) = Default::default();
+        Problem { source, system, warnings, timed, model, is_deadlock_free }
+    }
+
+    /// If there are clocks: the finite system in which this formula has the same verdict.
+    pub fn discretised(&self, index: usize) -> Option<Problem> {
+        let (system, map) = self.system.has_clocks().then(|| Discretisation::of(&self.system, index))?;
+        Some(Problem {
+            source: self.source.clone(),
+            timed: Some((self.system.clone(), map)),
+            ..Problem::derived(system)
+        })
+    }
+
+    /// The system that the user wrote, and that witnesses speak of.
+    pub fn original(&self) -> &System {
+        self.timed.as_ref().map_or(&self.system, |timed| &timed.0)
+    }
+
+    pub fn require_no_clocks(&self, purpose: &str) -> Result<(), Error> {
+        match self.system.has_clocks() {
+            true => Err(Error::input(format!("{purpose} needs finitely many states, and this model has clocks"))),
+            false => Ok(()),
+        }
     }
 
     /// The position of the formula that users know by this number.

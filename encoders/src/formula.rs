@@ -10,6 +10,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use crate::system::{AgentId, GroupId, PropositionId};
+use crate::timed::Interval;
 
 /// Names a node of [`Formulas`]. A node's operands have smaller ids than the node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -40,6 +41,8 @@ pub enum Formula {
     Release(FormulaId, FormulaId),
     /// `A` or `E`. Over a state formula it is read at the state.
     Paths(Quantifier, Horizon, FormulaId),
+    /// CTL's `F`, `G`, `U` or `R` within an interval of elapsed time.
+    Timed(Quantifier, Interval, FormulaId),
     /// A state formula holds in all (some) reachable states that are related to this one.
     Related(Quantifier, Relation, FormulaId),
     /// `<group>` over one of `Next`, `Finally`, `Globally` and `Until`, whose operands are state formulas.
@@ -109,7 +112,9 @@ impl Formula {
             And(ref list) | Or(ref list) => ([None, None], list),
             Implies(a, b) | Until(a, b) | Release(a, b) => ([Some(a), Some(b)], &[]),
             Not(a) | Next(a) | Finally(a) | Globally(a) => ([Some(a), None], &[]),
-            Paths(_, _, a) | Related(_, _, a) | Coalition(_, a) | Bound(_, _, a) => ([Some(a), None], &[]),
+            Paths(_, _, a) | Related(_, _, a) | Coalition(_, a) | Bound(_, _, a) | Timed(_, _, a) => {
+                ([Some(a), None], &[])
+            }
         };
         pair.into_iter().flatten().chain(list.iter().copied())
     }
@@ -130,6 +135,7 @@ impl Formula {
             Globally(a) => Globally(image(a)),
             Paths(quantifier, horizon, a) => Paths(quantifier, horizon, image(a)),
             Related(quantifier, relation, a) => Related(quantifier, relation, image(a)),
+            Timed(quantifier, interval, a) => Timed(quantifier, interval, image(a)),
             Coalition(group, a) => Coalition(group, image(a)),
             Bound(quantifier, slot, a) => Bound(quantifier, slot, image(a)),
         }
@@ -160,7 +166,7 @@ impl Formulas {
         }
         let (is_path, is_modal) = match formula {
             Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) => (true, true),
-            Paths(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => (false, true),
+            Paths(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) | Timed(..) => (false, true),
             _ => (formula.operands().any(|f| self.is_path(f)), formula.operands().any(|f| self.is_modal(f))),
         };
         let id = FormulaId(self.nodes.len() as u32);

@@ -137,7 +137,10 @@ impl<'a> Rewriter<'a> {
             Related(quantifier, relation, body) if is_existential(quantifier) => {
                 Related(Quantifier::Some, relation, self.existential(body, positive)?)
             }
-            Paths(..) | Related(..) => return Err(NoGoal::Mixed),
+            Timed(quantifier, interval, body) if is_existential(quantifier) => {
+                Timed(Quantifier::Some, interval, self.existential(body, positive)?)
+            }
+            Paths(..) | Related(..) | Timed(..) => return Err(NoGoal::Mixed),
             Coalition(..) | Bound(..) | Same(..) => return Err(NoGoal::Strategic),
         };
         Ok(self.target.add(node))

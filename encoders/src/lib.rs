@@ -17,3 +17,4 @@ pub mod show;
 pub mod step;
 pub mod strategies;
 pub mod system;
+pub mod timed;

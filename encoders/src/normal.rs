@@ -59,6 +59,7 @@ impl<'a> Normaliser<'a> {
         let (node, is_negated) = match source[id] {
             Constant(value) => (Constant(value == positive), false),
             Proposition(_) | Red(_) | Same(..) => (source[id].clone(), !positive),
+            Timed(quantifier, interval, body) => (Timed(quantifier, interval, self.signed(body, true)), !positive),
             Bound(quantifier, slot, body) => (Bound(quantifier, slot, self.signed(body, true)), !positive),
             Not(body) => return self.signed(body, !positive),
             And(ref operands) | Or(ref operands) => {

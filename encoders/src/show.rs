@@ -55,6 +55,21 @@ impl Printer<'_> {
                 let letter = if quantifier == Quantifier::All { "A" } else { "E" };
                 self.prefixed(&[letter, if horizon == Horizon::Infinite { " " } else { "" }], body);
             }
+            Timed(quantifier, interval, body) => {
+                let (letter, within) = (if quantifier == Quantifier::All { "A" } else { "E" }, interval.to_string());
+                match formulas[body] {
+                    Until(left, right) | Release(left, right) => {
+                        let operator = if matches!(formulas[body], Until(..)) { "U" } else { "R" };
+                        self.put(&[letter, "("]);
+                        self.chain(&[left, right], &format!(" {operator}{within} "), true);
+                        self.put(&[")"]);
+                    }
+                    Globally(operand) => self.prefixed(&[letter, "G", &within, " "], operand),
+                    ref other => {
+                        other.operands().for_each(|operand| self.prefixed(&[letter, "F", &within, " "], operand))
+                    }
+                }
+            }
             Bound(quantifier, slot, body) => {
                 let word = if quantifier == Quantifier::All { "forall x" } else { "exists x" };
                 self.prefixed(&[word, &slot.to_string(), " . "], body);

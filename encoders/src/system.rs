@@ -39,6 +39,10 @@ pub struct System {
     pub public_variables: Vec<VariableId>,
     pub propositions: Vec<Proposition>,
     pub initial: Condition,
+    /// The invariants of the clocks. A state that violates them is neither initial nor a successor.
+    pub admissible: Vec<Condition>,
+    /// Conditions that evolution lines share. Each refers to earlier ones only.
+    pub definitions: Vec<Condition>,
     pub groups: Vec<Group>,
     /// Each holds infinitely often on a fair path. They are read without fairness.
     pub fairness: Vec<FormulaId>,
@@ -112,6 +116,10 @@ pub enum Domain {
         low: i64,
         high: i64,
     },
+    /// A real number from 0 up, as a multiple of `1 / ticks`. No engine reads it: see [`crate::timed`].
+    Clock {
+        ticks: i64,
+    },
 }
 
 /// Chains are flat, so only nesting makes a condition deep.
@@ -126,6 +134,8 @@ pub enum Condition {
     SameName(VariableId, VariableId),
     /// False if either side divides by zero.
     Compare(Box<Comparison>),
+    /// A position in [`System::definitions`]. Only in evolution lines.
+    Defined(usize),
     Not(Box<Condition>),
     And(Vec<Condition>),
     Or(Vec<Condition>),
@@ -258,6 +268,18 @@ impl System {
         self.formulas.add(Formula::Proposition(self.propositions.len() - 1))
     }
 
+    pub fn is_clock(&self, variable: VariableId) -> bool {
+        matches!(self.variables[variable].domain, Domain::Clock { .. })
+    }
+
+    pub fn clocks(&self) -> impl Iterator<Item = VariableId> + '_ {
+        (0..self.variables.len()).filter(|&variable| self.is_clock(variable))
+    }
+
+    pub fn has_clocks(&self) -> bool {
+        self.clocks().next().is_some()
+    }
+
     pub fn is_interleaved(&self) -> bool {
         self.semantics == Semantics::Interleaved
     }
@@ -277,6 +299,19 @@ impl Agent {
     }
 }
 
+impl Order {
+    /// For the same comparison with its sides exchanged.
+    pub fn mirrored(self) -> Order {
+        match self {
+            Order::Less => Order::Greater,
+            Order::AtMost => Order::AtLeast,
+            Order::Greater => Order::Less,
+            Order::AtLeast => Order::AtMost,
+            symmetric => symmetric,
+        }
+    }
+}
+
 impl Condition {
     /// Each of the variables has its value.
     pub fn values(variables: &[VariableId], values: &[i64]) -> Condition {
@@ -285,6 +320,28 @@ impl Condition {
 
     pub fn compare(left: Term, order: Order, right: Term) -> Condition {
         Condition::Compare(Box::new(Comparison { left, order, right }))
+    }
+
+    /// With other conditions in place of those atoms for which `image` gives one.
+    pub fn map_atoms(&self, image: &mut impl FnMut(&Condition) -> Option<Condition>) -> Condition {
+        let mut each = |operands: &[Condition]| operands.iter().map(|operand| operand.map_atoms(image)).collect();
+        match self {
+            Condition::And(operands) => Condition::And(each(operands)),
+            Condition::Or(operands) => Condition::Or(each(operands)),
+            Condition::Xor(operands) => Condition::Xor(each(operands)),
+            Condition::Not(body) => body.map_atoms(image).negated(),
+            atom => image(atom).unwrap_or_else(|| atom.clone()),
+        }
+    }
+
+    pub fn each_atom(&self, visit: &mut impl FnMut(&Condition)) {
+        match self {
+            Condition::And(operands) | Condition::Or(operands) | Condition::Xor(operands) => {
+                operands.iter().for_each(|operand| operand.each_atom(visit));
+            }
+            Condition::Not(body) => body.each_atom(visit),
+            atom => visit(atom),
+        }
     }
 
     pub fn negated(self) -> Condition {
@@ -305,6 +362,7 @@ impl Domain {
             Domain::Boolean => 1,
             Domain::Enumeration(names) => names.len() as i64 - 1,
             Domain::Integer { high, .. } => *high,
+            Domain::Clock { .. } => 1 << 62,
         }
     }
 
@@ -335,6 +393,7 @@ impl Domain {
             Domain::Boolean => (value != 0).to_string(),
             Domain::Enumeration(names) => names[value as usize].clone(),
             Domain::Integer { .. } => value.to_string(),
+            Domain::Clock { ticks } => crate::timed::fraction(value, *ticks),
         }
     }
 }

@@ -106,6 +106,13 @@ impl Arguments {
     fn items(&self, problem: &Problem) -> Result<Vec<Item>, Error> {
         let hazards = [(self.deadlock, Hazard::Deadlock), (self.overflow, Hazard::Overflow)];
         let hazards: Vec<Item> = hazards.iter().filter(|entry| entry.0).map(|entry| Item::Hazard(entry.1)).collect();
+        if !hazards.is_empty() || self.show_states.is_some() {
+            problem.require_no_clocks(if hazards.is_empty() {
+                "--show-states"
+            } else {
+                "a search for deadlocks or overflows"
+            })?;
+        }
         // With nothing at all to check, formula 1 is asked for, so that the user is told.
         let numbers: IndexSet<usize> = match self.formula[..] {
             [] => (1..=problem.system.specifications.len().max(hazards.is_empty().into())).collect(),

@@ -19,7 +19,9 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
     arguments.effort.require_all_states("count")?;
-    let mut checker = Checker::new(load(&arguments.model)?, arguments.effort.options())?;
+    let model = load(&arguments.model)?;
+    model.0.require_no_clocks("count")?;
+    let mut checker = Checker::new(model, arguments.effort.options())?;
     match showing_progress(&mut checker, "counting".into(), Checker::count)? {
         Ok(count) => print(|out| writeln!(out, "{count}")).map(|()| exit::SUCCESS),
         Err(reason) => {

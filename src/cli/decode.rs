@@ -62,7 +62,7 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
     let output = arguments.answer.as_deref().map(read_answer).transpose()?.unwrap_or_default();
     let source = arguments.solver.as_deref().map_or(Source::Output(&output), Source::Solver);
     let Decoded { problem, question, kind, finding } = decode(&arguments.file, source)?;
-    let (system, answers, meanings) = (&problem.system, kind.answers(), question.meanings(&problem, kind));
+    let (system, answers, meanings) = (problem.original(), kind.answers(), question.meanings(&problem, kind));
     let (answer, meaning, code, witness) = match &finding {
         Finding::Yes(witness) => (answers.0, meanings.0, exit::SATISFIABLE, witness.as_ref()),
         Finding::Achieved(_) => {

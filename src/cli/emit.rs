@@ -100,6 +100,7 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
     let emitter =
         Emitter { problem: &load(&arguments.model)?.0, arguments: &arguments, format, budget: Budget::unlimited() };
     if arguments.system {
+        emitter.problem.require_no_clocks("--system")?;
         emitter.system()?;
         return Ok(exit::SUCCESS);
     }
@@ -108,6 +109,8 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
     if arguments.formula.is_none() && count > 1 {
         warn(format_args!("note: this is formula 1 of {count}; --formula picks another"));
     }
+    let finite = emitter.problem.discretised(formula);
+    let emitter = Emitter { problem: finite.as_ref().unwrap_or(emitter.problem), ..emitter };
     emitter.formula(formula).map_err(|failure| match failure {
         Failure::GaveUp(reason) => Error::input(format!("cannot emit formula {}: {reason}", formula + 1)),
         Failure::Error(error) => error,

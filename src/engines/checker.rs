@@ -34,7 +34,10 @@ pub struct Checker {
 impl Checker {
     /// Fails if the solver cannot be found.
     pub fn new(model: &Model, options: Options) -> Result<Checker, Error> {
-        let setup = Arc::new(Setup::new(options)?);
+        Checker::start(model.0.clone(), Arc::new(Setup::new(options)?))
+    }
+
+    fn start(problem: Arc<Problem>, setup: Arc<Setup>) -> Result<Checker, Error> {
         let mut engines = match setup.options.engine {
             Engine::Auto => vec![Engine::Explicit, Engine::Bdd, Engine::Bmc],
             engine => vec![engine],
@@ -42,17 +45,24 @@ impl Checker {
         let memory = setup.options.memory_limit.unwrap_or_else(default_memory) / engines.len();
         engines.extend((setup.options.engine == Engine::Auto && setup.checker.is_some()).then_some(Engine::Aiger));
         let has_strategies =
-            model.0.system.specifications.iter().any(|s| matches!(s.extension, Some(Extension::Strategies(_))));
+            problem.system.specifications.iter().any(|s| matches!(s.extension, Some(Extension::Strategies(_))));
         engines.extend((setup.options.engine == Engine::Auto && has_strategies).then_some(Engine::Cegis));
         let cores = setup.options.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-        let workers = engines.into_iter().map(|engine| Worker::start(engine, model.0.clone(), setup.clone()));
+        let workers = engines.into_iter().map(|engine| Worker::start(engine, problem.clone(), setup.clone()));
         let workers = workers.collect::<Result<_, _>>()?;
-        Ok(Checker { problem: model.0.clone(), setup, workers, memory, cores, watcher: None })
+        Ok(Checker { problem, setup, workers, memory, cores, watcher: None })
     }
 
     /// Decides the formula with this number, counted from 1.
     pub fn check(&mut self, number: usize) -> Result<Outcome, Error> {
         let formula = self.problem.formula_index(number)?;
+        if let Some(finite) = self.problem.discretised(formula) {
+            let mut checker = Checker::start(finite.into(), self.setup.clone())?;
+            checker.watcher = self.watcher.take();
+            let outcome = checker.check(number);
+            self.watcher = checker.watcher.take();
+            return outcome;
+        }
         if let Some(extension) = &self.problem.specification(formula).extension {
             let is_strategic = matches!(extension, Extension::Strategies(_));
             let race = self.race(|engine| engine == Engine::Bdd || engine == Engine::Cegis && is_strategic);

@@ -57,6 +57,7 @@ pub fn decode(path: &Path, source: Source) -> Result<Decoded, Error> {
     let problem =
         Problem::parse(&format!("the model in {}", map_path.display()), std::mem::take(&mut map.model).into())?;
     let question = map.question(problem.formula_index(map.formula).map_err(|error| in_map(error.to_string()))?);
+    let problem = problem.discretised(question.formula).unwrap_or(problem);
     let (kind, decoder) = (map.kind, Decoder { path, problem: &problem, question, source });
     let finding = match kind {
         Kind::Dimacs => decoder.cnf(&map)?,

@@ -83,6 +83,7 @@ impl Resolver<'_, '_> {
                 Counterpart::Value(value) => Value::Constant(value),
                 Counterpart::Variable(source) => Value::NameOf(source),
             },
+            Domain::Clock { .. } => self.reset(expression, scope)?,
             Domain::Integer { .. } => {
                 let span = expression.span;
                 let number = self.number(expression, scope)?;

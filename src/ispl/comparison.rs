@@ -34,6 +34,11 @@ impl Resolver<'_, '_> {
             GREATER => Order::Greater,
             _ => Order::AtLeast,
         };
+        if self.clock_in(&left).is_some() {
+            return self.clock_comparison(&left, order, right, scope);
+        } else if self.clock_in(&right).is_some() && self.type_of(&left) == Type::Integer {
+            return self.clock_comparison(&right, order.mirrored(), left, scope);
+        }
         // One side, the subject, says how to read the other.
         let is_swapped = match (self.type_of(&left), self.type_of(&right)) {
             (Type::Action, _) | (Type::Unknown, Type::Unknown) => false,
@@ -161,13 +166,16 @@ impl Resolver<'_, '_> {
             Meaning::Variable(variable) => match self.domain(variable) {
                 Domain::Boolean => Type::Boolean,
                 Domain::Enumeration(_) => Type::Enumeration(variable),
-                Domain::Integer { .. } => Type::Integer,
+                Domain::Integer { .. } | Domain::Clock { .. } => Type::Integer,
             },
         }
     }
 
     /// Reports an expression that is not what is `wanted`.
     pub fn mismatch<T>(&mut self, expression: &Expression, wanted: &str, scope: Scope) -> Option<T> {
+        if self.clock_in(expression).is_some() {
+            return self.misused_clock(expression.span);
+        }
         let found = match self.type_of(expression) {
             Type::Boolean => "a Boolean",
             Type::Integer => "a number",

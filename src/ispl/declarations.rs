@@ -95,6 +95,7 @@ impl Resolver<'_, '_> {
         };
         let (domain, enumeration) = match declaration.domain {
             DomainOutline::Boolean => (Domain::Boolean, None),
+            DomainOutline::Clock => (self.clock(at), None),
             DomainOutline::Range(low, high) => (self.range(low, high), None),
             DomainOutline::Enumeration(list) => {
                 let id = self.enumeration(list);

@@ -31,6 +31,9 @@ impl Resolver<'_, '_> {
         if self.extension.take().is_some() {
             self.report.error_with_help(span, "a Fairness formula cannot be ETLK or have a group variable", help);
         }
+        if self.has_clocks && formula.is_some_and(|formula| self.system.formulas.is_modal(formula)) {
+            return self.not_with_clocks(span, "a modality in Fairness");
+        }
         formula
     }
 
@@ -46,9 +49,13 @@ impl Resolver<'_, '_> {
             if self.report.is_full() {
                 return None;
             }
+            self.require_timed_operator(step)?;
             let result = self.apply(step, logic, &mut stack)?;
             chain::check_depth(result.depth, step.at.into(), self.report)?;
             stack.push(result);
+        }
+        if self.has_clocks && (logic != Logic::Branching || self.extension.is_some()) {
+            return self.not_with_clocks(span, "a prefix or a group variable");
         }
         let formula = self.finish(stack.pop()?);
         match logic {
@@ -57,7 +64,12 @@ impl Resolver<'_, '_> {
         }
     }
 
-    fn apply(&mut self, Step { operator, at }: Step, logic: Logic, stack: &mut Vec<Operand>) -> Option<Operand> {
+    fn apply(
+        &mut self,
+        Step { operator, at, interval }: Step,
+        logic: Logic,
+        stack: &mut Vec<Operand>,
+    ) -> Option<Operand> {
         if matches!(operator, Operator::And | Operator::Or) {
             let (right, left) = stack.pop().zip(stack.pop())?;
             let (operands, depth) = chain::join(self.chain_side(left, operator), self.chain_side(right, operator));
@@ -81,7 +93,11 @@ impl Resolver<'_, '_> {
             Operator::Temporal(kind) => temporal(self, kind)?,
             Operator::Ctl(quantifier, kind) => {
                 let body = temporal(self, kind)?;
-                Formula::Paths(quantifier, Horizon::Finite, self.system.formulas.add(body))
+                let body = self.system.formulas.add(body);
+                match interval.and_then(|at| self.interval(at)) {
+                    Some(interval) => Formula::Timed(quantifier, interval, body),
+                    None => Formula::Paths(quantifier, Horizon::Finite, body),
+                }
             }
             Operator::Coalition(kind) => {
                 let body = temporal(self, kind)?;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::formula_syntax::{FormulaParser, Logic};
-use super::syntax_errors::{NO_CLOCKS, describe_found, foreign_symbol, missing_semicolon, wrong_case};
+use super::syntax_errors::{describe_found, foreign_symbol, missing_semicolon, wrong_case};
 use super::token::*;
 
 const SUPPORTED: &str = "the logics are CTL and ATL (no prefix), `LTL` and `CTL*`, each with knowledge";
@@ -20,6 +20,15 @@ impl FormulaParser<'_, '_> {
     pub fn reject_operand<T>(&mut self, at: u32) -> Option<T> {
         let tokens = self.report.tokens;
         let (token, next, name) = (self.get(at), self.get(at + 1), tokens.quoted(at));
+        let starts_interval =
+            |at| matches!(self.get(at), OPEN | OPEN_BRACKET) && matches!(self.get(at + 1), NUMBER | MINUS);
+        if let Some(at) =
+            [at, at - 1].into_iter().find(|&at| starts_interval(at) && !matches!(self.get(at - 1), NOT | AND | OR))
+        {
+            let help =
+                "`EF`, `EG`, `AF`, `AG` and `U`, with no prefix, take `[2,5]`, `(2,5]`, `[2,5)`, `(2,5)` or `[2,inf)`";
+            return self.fail(at, "this is no interval, or none can stand here", help);
+        }
         if let Some((message, help)) = self.misplaced_strategy(at) {
             return self.fail(at, message, help);
         }
@@ -142,11 +151,7 @@ impl FormulaParser<'_, '_> {
     /// Recognises the extensions of ISPL, and the dialects of other tools, that start at `at`.
     fn unsupported_construct(&self, at: u32) -> Option<(u32, &'static str)> {
         let text = |offset| self.text(at + offset);
-        let follows_temporal = matches!(self.get(at - 1), AF | EF | AG | EG | U | F | G);
-        let is_interval = |first| self.get(first) == NUMBER && self.get(first + 1) == COMMA;
         Some(match (text(0), text(1), text(2)) {
-            ("[", ..) if follows_temporal && is_interval(at + 1) => (at, NO_CLOCKS),
-            _ if self.get(at - 1) == OPEN && is_interval(at) => (at - 1, NO_CLOCKS),
             ("[", "[", _) | ("#", "PR", _) | ("SL" | "SLK", ..) => {
                 (at, "Strategy Logic (`<<x>>`, `[[x]]`) is not supported")
             }

@@ -23,7 +23,18 @@ pub enum Logic {
 pub struct Step {
     pub operator: Operator,
     pub at: u32,
+    /// The first token of its interval.
+    pub interval: Option<u32>,
 }
+
+impl Step {
+    fn new(operator: Operator, at: u32) -> Step {
+        Step { operator, at, interval: None }
+    }
+}
+
+/// The tokens of `[2,5)`.
+const INTERVAL_LENGTH: u32 = 5;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Operator {
@@ -156,6 +167,13 @@ impl FormulaParser<'_, '_> {
             }
             self.infix(at)?;
             at += 1;
+            if let Some(interval) = self.interval_at(at).filter(|_| self.get(at - 1) == U)
+                && let Some(Pending::Bracket { owner: Some(until @ Step { operator: Operator::Ctl(..), .. }), .. }) =
+                    self.pending.last_mut()
+            {
+                until.interval = Some(interval);
+                at += INTERVAL_LENGTH;
+            }
         }
         self.emit_to_bracket(at);
         match self.pending.last() {
@@ -171,7 +189,7 @@ impl FormulaParser<'_, '_> {
                 return self.same(at);
             }
             if let Some(length) = self.atom_length(at) {
-                self.steps.push(Step { operator: Operator::Atom, at });
+                self.steps.push(Step::new(Operator::Atom, at));
                 return Some(at + length);
             }
             let Some((operator, length)) = self.prefix(at) else {
@@ -182,7 +200,8 @@ impl FormulaParser<'_, '_> {
                 at += 1;
                 continue;
             };
-            let step = Step { operator, at };
+            let takes_interval = matches!(operator, Operator::Ctl(_, Temporal::Finally | Temporal::Globally));
+            let step = Step { operator, at, interval: self.interval_at(at + 1).filter(|_| takes_interval) };
             self.pending.push(match operator {
                 Operator::Modal => Pending::Bracket { at: at + 1, owner: Some(step), lacks_until: false },
                 Operator::Ctl(_, Temporal::Until)
@@ -195,8 +214,15 @@ impl FormulaParser<'_, '_> {
             if let Operator::Binder(..) = operator {
                 self.bound.push(self.get(at + 1));
             }
-            at += length;
+            at += length + step.interval.map_or(0, |_| INTERVAL_LENGTH);
         }
+    }
+
+    fn interval_at(&self, at: u32) -> Option<u32> {
+        let opens =
+            matches!(self.get(at), OPEN | OPEN_BRACKET) && self.get(at + 1) == NUMBER && self.get(at + 2) == COMMA;
+        let has_end = self.get(at + 3) == NUMBER || self.text(at + 3) == "inf";
+        (opens && has_end && matches!(self.get(at + 4), CLOSE | CLOSE_BRACKET)).then_some(at)
     }
 
     fn same(&mut self, at: u32) -> Option<u32> {
@@ -211,7 +237,7 @@ impl FormulaParser<'_, '_> {
                 format!("put `exists {name} .` before it"),
             );
         };
-        self.steps.push(Step { operator: Operator::Same(slot), at });
+        self.steps.push(Step::new(Operator::Same(slot), at));
         Some(comma + 3)
     }
 
@@ -301,7 +327,7 @@ impl FormulaParser<'_, '_> {
             self.emit_top(at);
         }
         let follows_state = self.follows_plain_state_formula();
-        self.pending.push(Pending::Operator { step: Step { operator, at }, is_greedy: false, follows_state });
+        self.pending.push(Pending::Operator { step: Step::new(operator, at), is_greedy: false, follows_state });
         Some(())
     }
 

@@ -62,7 +62,12 @@ fn one_of<'t>(expected: Kinds) -> impl Rule<'t, u32> {
 }
 
 fn token<'t>(expected: Token) -> impl Rule<'t, u32> {
-    one_of(expected.kind())
+    // A word that is not reserved shares its kind with all names, and is not offered in messages.
+    let kinds = if expected.is_name() { 0 } else { expected.kind() };
+    custom(move |input: &mut Input<'t, '_>| {
+        let at = position(input);
+        if input.next() == Some(expected) { Ok(at) } else { Err(Unexpected { at, expected: kinds }) }
+    })
 }
 
 fn spanned<'t, T: 't>(rule: impl Rule<'t, T>) -> impl Rule<'t, Span> {
@@ -87,6 +92,7 @@ fn declaration<'t>() -> impl Rule<'t, Declaration> {
     let domain = choice((
         list(NAME).map(DomainOutline::Enumeration),
         token(BOOLEAN).map(|_| DomainOutline::Boolean),
+        token(CLOCK).map(|_| DomainOutline::Clock),
         bound.clone().then_ignore(token(DOTS)).then(bound).map(|(low, high)| DomainOutline::Range(low, high)),
     ));
     one_of(NAME).then_ignore(token(COLON)).then(domain).map(|(name, domain)| Declaration { name, domain })
@@ -141,20 +147,35 @@ impl<'t> Grammar<'t> {
             .map(|(condition, _, actions)| Permission { condition, actions });
         let update = group((condition(), token(IF), condition()))
             .map(|(assignments, _, condition)| Update { assignments, condition });
+        let invariant = condition().then_ignore(token(COLON)).then(condition());
+        let invariants = self.optional_section(INVARIANTS, self.lines(invariant, Loss::NoName));
+        let red = self.optional_section(RED_STATES, self.line(condition(), Loss::NoName).or_not().map(Option::flatten));
         group((
             one_of(AGENT_NAME),
             names(LOBSVARS),
             self.optional_section(OBSVARS, declarations.clone()),
             self.optional_section(VARS, declarations),
-            self.optional_section(RED_STATES, self.line(condition(), Loss::NoName).or_not().map(Option::flatten)),
+            group((invariants.clone(), red, invariants)).map(|(before, red, after)| ([before, after].concat(), red)),
             names(ACTIONS).map(Option::unwrap_or_default),
             self.optional_section(PROTOCOL, self.lines(permission, Loss::NoName)),
             self.optional_section(EVOLUTION, self.lines(update, Loss::NoName)),
             token(END).then(token(AGENT)).ignored().recover_with(via_parser(self.skip_agent())),
         ))
-        .map(|(name, observed, public_variables, variables, red, actions, protocol, evolution, ())| {
-            AgentOutline { name, observed, public_variables, variables, red, actions, protocol, evolution }
-        })
+        .map(
+            |(name, observed, public_variables, variables, (invariants, red), actions, protocol, evolution, ())| {
+                AgentOutline {
+                    name,
+                    observed,
+                    public_variables,
+                    variables,
+                    invariants,
+                    red,
+                    actions,
+                    protocol,
+                    evolution,
+                }
+            },
+        )
     }
 
     /// The tokens up to the next `;`.
@@ -175,7 +196,7 @@ impl<'t> Grammar<'t> {
 
     fn section<T: 't>(self, keyword: Token, body: impl Rule<'t, T>) -> impl Rule<'t, T> {
         let heading = match keyword.kind() & AGENT_SECTIONS {
-            0 => token(keyword).boxed(),
+            0 if keyword != INVARIANTS => token(keyword).boxed(),
             _ => token(keyword).then_ignore(token(COLON)).boxed(),
         };
         let wrong_ending = custom(move |input: &mut Input<'t, '_>| {

@@ -6,6 +6,7 @@
 mod arithmetic;
 mod assignment;
 mod chain;
+mod clocks;
 mod comparison;
 mod condition;
 mod declarations;

@@ -30,6 +30,8 @@ pub struct AgentOutline {
     pub observed: Option<Span>,
     pub public_variables: Vec<Declaration>,
     pub variables: Vec<Declaration>,
+    /// Each is a condition and the bounds that go with it.
+    pub invariants: Vec<(Span, Span)>,
     pub red: Option<Span>,
     pub actions: Span,
     pub protocol: Vec<Permission>,
@@ -43,6 +45,7 @@ pub struct Declaration {
 
 pub enum DomainOutline {
     Boolean,
+    Clock,
     Enumeration(Span),
     /// Each end is a number, perhaps after a minus sign.
     Range(Span, Span),

@@ -21,6 +21,7 @@ pub struct Resolver<'r, 'a> {
     pub buffers: Buffers,
     /// A syntax error hid a proposition or a group, so an unknown one is not worth a message.
     pub lost_definitions: bool,
+    pub has_clocks: bool,
     /// Of the formula that is being read.
     pub extension: Option<Extension>,
 }
@@ -53,6 +54,8 @@ pub fn resolve(outline: &Outline, report: &mut Report) -> System {
         public_variables: Vec::new(),
         propositions: Vec::new(),
         initial: Condition::Constant(false),
+        admissible: Vec::new(),
+        definitions: Vec::new(),
         groups: Vec::new(),
         fairness: Vec::new(),
         specifications: Vec::new(),
@@ -65,6 +68,7 @@ pub fn resolve(outline: &Outline, report: &mut Report) -> System {
         names: Names::default(),
         buffers: Buffers::default(),
         lost_definitions: outline.loss >= Loss::Definitions,
+        has_clocks: false,
         extension: None,
     };
     resolver.read(outline);
@@ -87,10 +91,13 @@ fn semantics(at: u32, report: &mut Report) -> Semantics {
 
 impl Resolver<'_, '_> {
     fn read(&mut self, outline: &Outline) {
-        for (id, agent) in self.declare_agents(outline) {
-            if let Some(red) = agent.red.and_then(|span| self.condition(span, Scope::Local(id))) {
+        let agents = self.declare_agents(outline);
+        self.has_clocks = self.system.has_clocks();
+        for (id, agent) in agents {
+            if let Some(red) = agent.red.and_then(|span| self.clockless_condition(span, Scope::Local(id))) {
                 self.system.agents[id].red = red;
             }
+            agent.invariants.iter().for_each(|&(condition, bounds)| _ = self.invariant(id, condition, bounds));
             self.protocol(id, agent);
             let evolution = agent.evolution.iter().filter_map(|update| self.evolution_line(id, update)).collect();
             self.system.agents[id].evolution = evolution;
@@ -145,7 +152,7 @@ impl Resolver<'_, '_> {
     }
 
     fn define_proposition(&mut self, &Definition { name, body }: &Definition) {
-        let condition = self.condition(body, Scope::Global).unwrap_or(Condition::Constant(false));
+        let condition = self.clockless_condition(body, Scope::Global).unwrap_or(Condition::Constant(false));
         let unused = self.system.propositions.len();
         let id = *self.names.propositions.entry(self.tokens.get(name)).or_insert(unused);
         if id == unused {

@@ -6,8 +6,6 @@ use super::lexer::Tokens;
 use super::report::{MAX_ERRORS, Report};
 use super::token::*;
 
-pub const NO_CLOCKS: &str = "clocks (TECTLK) are not supported";
-
 pub fn explain(errors: &[Unexpected], report: &mut Report) {
     let tokens = report.tokens;
     // A second error before the next `;` is an effect of the first.
@@ -26,8 +24,14 @@ fn explain_one(Unexpected { at, expected }: Unexpected, report: &mut Report) {
     let expects = |token: Token| expected & token.kind() != 0;
     let keywords = || spellings(expected).filter(|word| reserved_words().contains(word));
 
-    if text == "clock" && expects(BOOLEAN) || text == "Invariants" && tokens.get(at + 1) == COLON {
-        return report.error_with_help(at, NO_CLOCKS, "count time in an integer variable");
+    if text.eq_ignore_ascii_case("clock") && expects(BOOLEAN) {
+        return wrong_case(at, "clock", report);
+    }
+    if text.eq_ignore_ascii_case("Invariants") && tokens.get(at + 1) == COLON {
+        return match found {
+            INVARIANTS => report.error_with_help(at, "`Invariants` cannot stand here", "put the section after Vars"),
+            _ => wrong_case(at, "Invariants", report),
+        };
     }
     if let Some(keyword) = keywords().find(|keyword| keyword.eq_ignore_ascii_case(text)) {
         return wrong_case(at, keyword, report);
@@ -50,7 +54,7 @@ fn explain_one(Unexpected { at, expected }: Unexpected, report: &mut Report) {
     } else if let Some(keyword) = report.closest(text, keywords()).filter(|_| found.is_name()) {
         Some(format!("did you mean `{keyword}`?"))
     } else if expects(BOOLEAN) {
-        Some("a type is `boolean`, a list such as `{on, off}`, or a range such as `0..7`".to_string())
+        Some("a type is `boolean`, a list such as `{on, off}`, a range such as `0..7`, or `clock`".to_string())
     } else if expects(IF) && found == SEMICOLON {
         Some("the line needs a condition; `if true` always holds".to_string())
     } else if is_reserved && expects(END) && expected & NAME != 0 {

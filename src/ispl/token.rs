@@ -34,6 +34,7 @@ fixed_tokens! {
     // Words that have a meaning in some places, and may also be names.
     A "A"  E "E"  X "X"  F "F"  G "G"  U "U"  K "K"  O "O"  GK "GK"  DK "DK"  GCK "GCK"
     AX "AX"  EX "EX"  AF "AF"  EF "EF"  AG "AG"  EG "EG"  AY "AY"  EY "EY"  AH "AH"  EP "EP"  LTL "LTL"  CTL "CTL"
+    INVARIANTS "Invariants"  CLOCK "clock"
 }
 
 pub const FIRST_WORD: Token = SEMANTICS;
@@ -80,7 +81,7 @@ pub fn reserved_words() -> &'static [&'static str] {
 }
 
 pub fn operator_words() -> &'static [&'static str] {
-    &SPELLINGS[FIRST_NAME.0 as usize..]
+    &SPELLINGS[FIRST_NAME.0 as usize..INVARIANTS.0 as usize]
 }
 
 /// The tokens at the positions `start..end`.

@@ -40,6 +40,7 @@ impl<T: Fn(AgentId, ActionId) -> Mask> Evaluator<'_, T> {
                 let sides = self.fraction(&test.left).zip(self.fraction(&test.right));
                 all_if(sides.is_some_and(|((a, b), (c, d))| passes(test.order, (a * d).cmp(&(c * b)))))
             }
+            Condition::Defined(position) => self.among(&self.system.definitions[*position], open),
             Condition::Not(body) => open & !self.among(body, open),
             Condition::And(operands) => self.narrow(operands, open, 0),
             Condition::Or(operands) => open & !self.narrow(operands, open, !0),

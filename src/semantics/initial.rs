@@ -129,7 +129,7 @@ impl<'a> InitialStates<'a> {
 
 fn each_variable(condition: &Condition, visit: &mut impl FnMut(VariableId)) {
     match condition {
-        Condition::Constant(_) | Condition::Takes(..) => {}
+        Condition::Constant(_) | Condition::Takes(..) | Condition::Defined(_) => {}
         Condition::Is(variable, _) => visit(*variable),
         Condition::SameName(left, right) => [*left, *right].into_iter().for_each(visit),
         Condition::Compare(test) => [&test.left, &test.right].into_iter().for_each(|term| each_in_term(term, visit)),

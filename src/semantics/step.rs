@@ -169,7 +169,9 @@ impl<'a> Stepper<'a> {
             while has_more {
                 let changes = || choices.iter().zip(&picks).flat_map(|(effects, &pick)| &effects[pick]);
                 changes().for_each(|&(variable, value)| next[variable] = value);
-                visit(joint_action, Some(&next))?;
+                if self.is_admissible(&next) {
+                    visit(joint_action, Some(&next))?;
+                }
                 changes().for_each(|&(variable, _)| next[variable] = state[variable]);
                 has_more = advance(&mut picks, &sizes);
             }
@@ -193,7 +195,12 @@ impl<'a> Stepper<'a> {
         for rule in holding.chunk_by(|a, b| a.0.rule == b.0.rule) {
             rule[choose(rule)].1.as_ref()?.iter().for_each(|&(variable, value)| next[variable] = value);
         }
-        Some(next)
+        Some(next).filter(|next| self.is_admissible(next))
+    }
+
+    /// Whether the invariants of the clocks hold.
+    pub fn is_admissible(&self, state: &[i64]) -> bool {
+        self.system.admissible.iter().all(|invariant| holds(self.system, invariant, state))
     }
 
     /// A line that holds under the joint action, with a variable to which it assigns a value that does not exist.
@@ -229,6 +236,9 @@ impl<'a> Stepper<'a> {
     /// Why this is not a step of the model, if it is not.
     pub fn check_step(&self, state: &[i64], joint_action: &JointAction, next: &[i64]) -> Result<(), String> {
         self.check_allowed(state, joint_action)?;
+        if !self.is_admissible(next) {
+            return Err("it leads to a state that violates an invariant".into());
+        }
         // The line that accounts for the most changes, and makes no other, is the right one if any is.
         let fit = |effect: &Option<Effect>| match effect {
             Some(changes) if changes.iter().all(|&(variable, value)| next[variable] == value) => 2 + changes.len(),

@@ -64,6 +64,11 @@ impl Parts {
                 overflows.extend((!overflow.is_empty()).then_some(overflow));
             }
         }
+        let changed = diagrams.level_set(rules.iter().flat_map(|rule| &rule.1).copied());
+        let plain = Gates::new(vocabulary, diagrams.truth.clone());
+        for &admissible in &model.admissible {
+            rules.push((diagrams.flip(&plain.of(admissible)?, &changed)?, Vec::new()));
+        }
         Ok(Parts { protocols, rules, overflows, allowed })
     }
 

@@ -30,7 +30,7 @@ pub fn extract(
     builder.loose_ends.extend(is_fair.then_some((root, true)));
     builder.explain(goal.root, root, is_fair)?;
     builder.tie_loose_ends()?;
-    Ok(Some(Witness { subject: Subject::Formula(formula), paths: builder.paths }))
+    Ok(Some(Witness { subject: Subject::Formula(formula), paths: builder.paths, ticks: 1 }))
 }
 
 /// A position on one of the witness's paths.
@@ -80,6 +80,7 @@ impl<'a> Builder<'a> {
             link: link.map(|(Point { path, position, .. }, kind)| Link { path, position, kind }),
             actions: actions.collect::<Result<_, _>>()?,
             states: states.iter().map(|&state| graph.state(state)).collect(),
+            delays: Vec::new(),
             loops_to,
         };
         // The first path from the initial state takes the place of the path that is only that state.

@@ -1,6 +1,7 @@
 //! A witness as JSON, in the model's names. `docs/formats.md` describes it.
 
 use episat_encoders::system::{Domain, System, Variable};
+use episat_encoders::timed::{fraction, gcd, in_ticks, parse_fraction};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -8,6 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::{Link, LinkKind, Path, Subject, Witness};
 use crate::semantics::{JointAction, State};
 use crate::stored::Format;
+
+/// With the largest constant, this keeps times within 64 bits.
+const MOST_TICKS: i64 = 1 << 28;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Document {
@@ -41,6 +45,8 @@ struct PathEntry {
     link: Option<LinkEntry>,
     states: Vec<IndexMap<String, Value>>,
     actions: Vec<IndexMap<String, String>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    delays: Vec<Option<String>>,
     #[serde(rename = "loop", skip_serializing_if = "Option::is_none")]
     loops_to: Option<usize>,
 }
@@ -102,6 +108,7 @@ impl Document {
     pub const FORMAT: Format = Format { name: "episat-witness", version: 1, what: "witness" };
 
     pub fn new(system: &System, witness: &Witness) -> Document {
+        let system = &*in_ticks(system, witness.ticks);
         let agent_name = |agent: usize| system.agents[agent].name.clone();
         let link = |link: &Link| {
             let kind = match &link.kind {
@@ -119,6 +126,7 @@ impl Document {
             link: path.link.as_ref().map(link),
             states: path.states.iter().map(|state| state_entry(system, state)).collect(),
             actions: path.actions.iter().map(|joint| action_entry(system, joint)).collect(),
+            delays: path.delays.iter().map(|delay| delay.map(|delay| fraction(delay, witness.ticks))).collect(),
             loops_to: path.loops_to,
         };
         let (formula, hazard) = match &witness.subject {
@@ -141,6 +149,7 @@ impl Document {
     pub fn resolve(&self, system: &System) -> Result<Witness, String> {
         let names = Names {
             system,
+            ticks: self.common_denominator().ok_or("its fractions have too large a common denominator")?,
             agents: system.agents.iter().enumerate().map(|(id, agent)| (agent.name.as_str(), id)).collect(),
             variables: (0..system.variables.len()).map(|id| system.full_name(id)).collect(),
         };
@@ -156,12 +165,26 @@ impl Document {
             .enumerate()
             .map(|(at, path)| names.path(path).map_err(|fault| format!("path {at}, {fault}")));
         let paths: Vec<Path> = paths.collect::<Result<_, _>>()?;
-        if paths.is_empty() { Err("the witness has no path".into()) } else { Ok(Witness { subject, paths }) }
+        if paths.is_empty() {
+            Err("the witness has no path".into())
+        } else {
+            Ok(Witness { subject, paths, ticks: names.ticks })
+        }
+    }
+
+    fn common_denominator(&self) -> Option<i64> {
+        let values = self.paths.iter().flat_map(|path| &path.states).flat_map(|state| state.values());
+        let values = values.filter_map(|value| if let Value::Name(text) = value { Some(text) } else { None });
+        let texts = values.chain(self.paths.iter().flat_map(|path| path.delays.iter().flatten()));
+        texts.filter_map(|text| parse_fraction(text)).try_fold(1, |ticks: i64, (_, denominator)| {
+            ticks.checked_mul(denominator / gcd(ticks, denominator)).filter(|&ticks| ticks <= MOST_TICKS)
+        })
     }
 }
 
 struct Names<'a> {
     system: &'a System,
+    ticks: i64,
     agents: FxHashMap<&'a str, usize>,
     variables: Vec<String>,
 }
@@ -188,6 +211,8 @@ impl Names<'_> {
             .map(|(at, s)| self.state(s).map_err(|fault| format!("state {at}: {fault}")));
         let actions =
             entry.actions.iter().zip(1..).map(|(a, at)| self.action(a).map_err(|fault| format!("step {at}: {fault}")));
+        let duration = |text: &String| self.time(text).ok_or_else(|| format!("steps: `{text}` is no delay"));
+        let delay = |entry: &Option<String>| entry.as_ref().map(duration).transpose();
         Ok(Path {
             shows: entry.shows.clone(),
             link: entry
@@ -197,8 +222,14 @@ impl Names<'_> {
                 .transpose()?,
             states: states.collect::<Result<_, _>>()?,
             actions: actions.collect::<Result<_, _>>()?,
+            delays: entry.delays.iter().map(delay).collect::<Result<_, _>>()?,
             loops_to: entry.loops_to,
         })
+    }
+
+    fn time(&self, text: &str) -> Option<i64> {
+        let (numerator, denominator) = parse_fraction(text)?;
+        numerator.checked_mul(self.ticks / denominator).filter(|&time| time < 1 << 60)
     }
 
     fn link(&self, entry: &LinkEntry) -> Result<Link, String> {
@@ -218,6 +249,7 @@ impl Names<'_> {
             let value = match (entry.get(name).ok_or_else(|| format!("{name} has no value"))?, &variable.domain) {
                 (Value::Truth(value), Domain::Boolean) => Some((*value).into()),
                 (Value::Number(value), Domain::Integer { .. }) => Some(*value),
+                (Value::Name(value), Domain::Clock { .. }) => self.time(value),
                 (Value::Name(value), domain) => {
                     domain.names().iter().position(|name| name == value).map(|at| at as i64)
                 }

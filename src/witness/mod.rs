@@ -15,13 +15,14 @@ use episat_encoders::system::AgentId;
 
 pub use assignment::Reader;
 pub use json::{Document, action_entry, state_entry, values_entry};
-pub use replay::replay;
+pub use replay::{check_link, replay};
 pub use text::{joint_action, values, write_text};
 
 use crate::budget::Budget;
 use crate::error::{Error, Failure};
 use crate::problem::Problem;
 use crate::semantics::{Graph, JointAction, State, StateId};
+use crate::timed;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Witness {
@@ -29,6 +30,8 @@ pub struct Witness {
     /// The first starts in the initial state that this is a witness for, and has no link. Each other one has a link
     /// to an earlier one.
     pub paths: Vec<Path>,
+    /// Delays and the values of clocks are multiples of `1 / ticks`.
+    pub ticks: i64,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -52,8 +55,8 @@ impl Witness {
     /// Of an overflow if a joint action is given for the last state, and else of a deadlock.
     pub fn of_hazard(states: Vec<State>, actions: Vec<JointAction>, overflowing: Option<JointAction>) -> Witness {
         let shows = if overflowing.is_some() { "an overflow" } else { "a deadlock" };
-        let path = Path { shows: shows.into(), link: None, states, actions, loops_to: None };
-        Witness { subject: overflowing.map_or(Subject::Deadlock, Subject::Overflow), paths: vec![path] }
+        let path = Path { shows: shows.into(), link: None, states, actions, delays: Vec::new(), loops_to: None };
+        Witness { subject: overflowing.map_or(Subject::Deadlock, Subject::Overflow), paths: vec![path], ticks: 1 }
     }
 
     pub fn replayed(self, problem: &Problem, budget: &Budget) -> Result<Witness, Failure> {
@@ -74,6 +77,8 @@ pub struct Path {
     pub states: Vec<State>,
     /// Each leads from the state at its position to the next, or from the last state to the loop's start.
     pub actions: Vec<JointAction>,
+    /// With clocks, one for each action: the time that passes instead, if any does. Its action is then empty.
+    pub delays: Vec<Option<i64>>,
     pub loops_to: Option<usize>,
 }
 
@@ -108,7 +113,11 @@ pub fn checked(
     budget: &Budget,
 ) -> Result<Witness, Failure> {
     let witness = extract::extract(&problem.system, formula, goal, graph, starts, budget)?;
-    witness.ok_or_else(|| rejected("its paths do not show the goal"))?.replayed(problem, budget)
+    let witness = witness.ok_or_else(|| rejected("its paths do not show the goal"))?.replayed(problem, budget)?;
+    let Some((original, discretisation)) = &problem.timed else { return Ok(witness) };
+    let witness = timed::in_real_time(original, discretisation, &witness);
+    timed::replay(original, &witness, budget)?.map_err(|fault| rejected(&fault))?;
+    Ok(witness)
 }
 
 /// The witness that a solver's assignment describes, replayed.

@@ -21,6 +21,9 @@ const SUCCESSORS_TRIED: usize = 64;
 /// The inner error says what is wrong with the witness.
 pub fn replay(problem: &Problem, witness: &Witness, budget: &Budget) -> Result<Result<(), String>, GaveUp> {
     let system = &problem.system;
+    if system.has_clocks() {
+        return crate::timed::replay(system, witness, budget);
+    }
     let stepper = Stepper::new(system);
     let mut fragment = Fragment::new(system);
     let mut ends = Vec::new();
@@ -90,7 +93,8 @@ fn settles(
     Ok(Err("a finite path counts only if it can go on for ever, and no loop was found after it".into()))
 }
 
-fn check_link(system: &System, earlier: &[Path], path: &Path) -> Result<(), String> {
+/// Of clocks that are to look alike, it checks nothing.
+pub fn check_link(system: &System, earlier: &[Path], path: &Path) -> Result<(), String> {
     let (Some(first), Some(last)) = (path.states.first(), path.states.last()) else {
         return Err("state 0: it is missing".into());
     };
@@ -110,7 +114,9 @@ fn check_link(system: &System, earlier: &[Path], path: &Path) -> Result<(), Stri
         LinkKind::LeadsTo => demand(last == other, end, "it is not the state that the path is linked to")?,
         LinkKind::Green(agent) => demand(!holds(system, &system.agents[*agent].red, last), end, "it is red")?,
         LinkKind::LooksAlike(agents) => {
-            if let Some(variable) = system.pooled_state(agents).into_iter().find(|&v| last[v] != other[v]) {
+            if let Some(variable) =
+                system.pooled_state(agents).into_iter().find(|&v| last[v] != other[v] && !system.is_clock(v))
+            {
                 return Err(format!("state {end}: {} tells it from the linked state", system.full_name(variable)));
             }
         }

@@ -5,6 +5,8 @@ use std::ops::ControlFlow;
 
 use episat_encoders::system::{System, VariableId};
 
+use episat_encoders::timed::{fraction, in_ticks};
+
 use super::{Link, LinkKind, Path, Subject, Witness};
 use crate::semantics::{JointAction, Stepper};
 
@@ -12,6 +14,7 @@ use crate::semantics::{JointAction, Stepper};
 const MOST_LISTED: usize = 24;
 
 pub fn write_text(system: &System, witness: &Witness, out: &mut dyn Write) -> io::Result<()> {
+    let system = &*in_ticks(system, witness.ticks);
     for (number, path) in witness.paths.iter().enumerate() {
         writeln!(out)?;
         match &path.link {
@@ -73,9 +76,13 @@ fn write_steps(system: &System, witness: &Witness, number: usize, out: &mut dyn 
     for (position, action) in path.actions.iter().enumerate() {
         let arrives = path.loops_to.filter(|_| position + 1 == path.states.len()).unwrap_or(position + 1);
         let changed = differences(&path.states[position], &path.states[arrives]);
-        writeln!(out, "           | {}", joint_action(system, action, &changed))?;
+        match path.delays.get(position) {
+            Some(&Some(delay)) => writeln!(out, "           | wait {}", fraction(delay, witness.ticks))?,
+            _ => writeln!(out, "           | {}", joint_action(system, action, &changed))?,
+        }
         if arrives <= position {
-            writeln!(out, "    back to {number}.{arrives}, and so on for ever")?;
+            let place = if path.delays.is_empty() { "" } else { "the region of " };
+            writeln!(out, "    back to {place}{number}.{arrives}, and so on for ever")?;
         } else if changed.is_empty() {
             writeln!(out, "    {number}.{arrives}  nothing changes")?;
         } else {
@@ -95,7 +102,10 @@ fn write_link(system: &System, number: usize, path: &Path, link: &Link, out: &mu
         LinkKind::LooksAlike(agents) => {
             let who = list(agents.iter().map(|&agent| system.agents[agent].name.clone()), "no agent");
             let (together, sees) = if agents.len() == 1 { ("", "it sees") } else { (" together", "they see") };
-            let seen = values(system, &path.states[end], system.pooled_state(agents).into_iter());
+            let mut seen = system.pooled_state(agents);
+            seen.retain(|&variable| !system.is_clock(variable));
+            let clocks = if system.has_clocks() { ", and the clocks are in one region" } else { "" };
+            let seen = values(system, &path.states[end], seen.into_iter()) + clocks;
             writeln!(out, "    {who}{together} cannot tell {this} from {other}. In both {sees} {seen}")
         }
     }

@@ -14,7 +14,7 @@ impl Unrolling<'_> {
             }
             Domain::Boolean => name,
             Domain::Enumeration(_) => format!("{name}={}", domain.show(1)),
-            Domain::Integer { .. } => format!("{name}[{place}]"),
+            Domain::Integer { .. } | Domain::Clock { .. } => format!("{name}[{place}]"),
         }
     }
 

@@ -18,6 +18,8 @@ pub(super) struct Compiler<'a> {
     pub state: Vec<Lit>,
     /// By agent and action.
     pub taken: Vec<Vec<Lit>>,
+    /// The system's definitions.
+    pub defined: Vec<Lit>,
 }
 
 pub(super) struct Fraction {
@@ -44,6 +46,7 @@ impl Compiler<'_> {
             Condition::Takes(agent, action) => self.taken[*agent][*action],
             Condition::SameName(left, right) => self.same_name(*left, *right),
             Condition::Compare(comparison) => self.comparison(comparison),
+            Condition::Defined(position) => self.defined[*position],
             Condition::Not(body) => !self.condition(body),
             Condition::And(operands) | Condition::Or(operands) => {
                 let operands: SmallVec<[Lit; 8]> = operands.iter().map(|operand| self.condition(operand)).collect();

@@ -13,6 +13,7 @@ mod protocol;
 
 pub use coding::Coding;
 pub use evolution::{Assigned, Effect, Rule};
+pub(crate) use facts::Facts;
 pub use facts::ValueSet;
 pub use moves::{Members, Moves};
 pub use protocol::{Permit, Protocol};
@@ -31,6 +32,8 @@ pub struct Model {
     pub initial: Lit,
     /// By variable: no initial state has a value outside these.
     pub initial_values: Vec<ValueSet>,
+    /// The system's conditions on every state.
+    pub admissible: Vec<Lit>,
     pub propositions: Vec<Lit>,
     /// By agent.
     pub red: Vec<Lit>,
@@ -42,7 +45,7 @@ pub struct Model {
     pub moves: Moves,
     pub rules: Vec<Rule>,
     pub next: Vec<Lit>,
-    /// The lines that fire assign values that exist. Otherwise there is no step.
+    /// The lines that fire assign values that exist, and the next state is admissible. Otherwise there is no step.
     pub in_range: Lit,
     /// Making no move is always possible and changes nothing. In a synchronous system that is a real step.
     pub can_idle: bool,
@@ -53,10 +56,14 @@ impl Model {
         let coding = Coding::new(system);
         let mut circuit = Circuit::default();
         let state: Vec<Lit> = (0..coding.width()).map(|_| circuit.input()).collect();
-        let mut compiler = Compiler { system, circuit, coding, state, taken: Vec::new() };
+        let mut compiler = Compiler { system, circuit, coding, state, taken: Vec::new(), defined: Vec::new() };
         let protocols: Vec<Protocol> = system.agents.iter().map(|a| Protocol::compile(&mut compiler, a)).collect();
         let moves = Moves::find(system, &protocols, &mut compiler.circuit);
         compiler.taken = action_inputs(system, &moves, &mut compiler.circuit);
+        for definition in &system.definitions {
+            let defined = compiler.condition(definition);
+            compiler.defined.push(defined);
+        }
 
         let mut evolution = Evolution {
             next: compiler.state.clone(),
@@ -68,7 +75,11 @@ impl Model {
             needs_a_move: true,
         };
         (0..system.agents.len()).for_each(|agent| evolution.add_agent(agent));
-        let Evolution { rules, next, in_range, needs_a_move, .. } = evolution;
+        let Evolution { rules, next, mut in_range, needs_a_move, .. } = evolution;
+        let admissible: Vec<Lit> = system.admissible.iter().map(|condition| compiler.condition(condition)).collect();
+        let present = std::mem::replace(&mut compiler.state, next.clone());
+        in_range.extend(system.admissible.iter().map(|condition| compiler.condition(condition)));
+        compiler.state = present;
 
         let mut initial_values: Vec<ValueSet> = system.variables.iter().map(|v| ValueSet::of(&v.domain)).collect();
         each_conjunct(&system.initial, &mut |conjunct| {
@@ -79,6 +90,7 @@ impl Model {
         Model {
             initial: compiler.condition(&system.initial),
             initial_values,
+            admissible,
             propositions: system.propositions.iter().map(|p| compiler.condition(&p.condition)).collect(),
             red: system.agents.iter().map(|agent| compiler.condition(&agent.red)).collect(),
             in_range: compiler.circuit.all(in_range),

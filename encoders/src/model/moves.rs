@@ -73,6 +73,7 @@ fn by_tests(system: &System, protocols: &[Protocol], circuit: &mut Circuit) -> (
             }
         }
     }
+    system.definitions.iter().for_each(|definition| mark_tested(definition, &mut tests));
     let is_silent = |tests: &Tests| tests.as_conjunct.is_empty() && !tests.elsewhere;
     let mut can_be_silent = Vec::new();
     let mut moves: Vec<Members> = Vec::new();

@@ -137,7 +137,7 @@ impl StrategySpace {
             match self.system.variables[variable].domain {
                 Domain::Boolean => Condition::Xor(vec![Condition::Is(variable, 1), Condition::Is(copy, 0)]),
                 Domain::Enumeration(_) => Condition::SameName(variable, copy),
-                Domain::Integer { .. } => {
+                Domain::Integer { .. } | Domain::Clock { .. } => {
                     Condition::compare(Term::Variable(variable), Order::Equal, Term::Variable(copy))
                 }
             }

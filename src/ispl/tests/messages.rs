@@ -13,7 +13,7 @@ fn a_mistake_in_the_structure_gets_one_message() {
         ("Agent Bob", "agent Bob", "write `Agent`"),
         ("s : boolean", "s : Boolean", "write `boolean`"),
         ("s : boolean", "s : int", "a type is"),
-        ("s : boolean", "s : clock", "clocks"),
+        ("s : boolean", "s : Clock", "wrong case"),
         ("{c, b, a}", "{c, end, a}", "reserved word"),
         ("{c, b, a}", "{}", "needs a value"),
         ("y : 0..3", "y : 3..0", "write `0..3`"),

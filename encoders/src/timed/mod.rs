@@ -1,0 +1,74 @@
+//! Dense time as a finite system, after section 8.5 of Lomuscio and Penczek's chapter on temporal epistemic model
+//! checking. `docs/real-time.md` gives the argument.
+//!
+//! A system with clocks and one of its formulas become a synchronous system whose states are the regions, and a formula
+//! without intervals. A scheduler takes one of the model's actions or lets time pass.
+
+mod formula;
+mod gates;
+mod regions;
+mod scale;
+mod scheduler;
+
+use std::fmt;
+
+pub use regions::{Clock, Fraction};
+pub use scale::{Scale, clock_test, fraction, gcd, in_ticks, parse_fraction};
+
+use crate::system::{ActionId, AgentId, System};
+
+pub const LARGEST_CONSTANT: i64 = 1_000_000_000;
+/// A region has two bits for each pair of clocks.
+pub const MOST_CLOCKS: usize = 500;
+
+/// Of elapsed time. It is not empty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Interval {
+    pub low: i64,
+    pub is_low_open: bool,
+    pub high: Option<i64>,
+    pub is_high_open: bool,
+}
+
+impl Interval {
+    pub const ALWAYS: Interval = Interval { low: 0, is_low_open: false, high: None, is_high_open: true };
+}
+
+impl fmt::Display for Interval {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let (open, close) = (if self.is_low_open { '(' } else { '[' }, if self.is_high_open { ')' } else { ']' });
+        write!(out, "{open}{},{}{close}", self.low, self.high.map_or("inf".into(), |high| high.to_string()))
+    }
+}
+
+/// What an action of the scheduler stands for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Event {
+    Action(Vec<(AgentId, ActionId)>),
+    /// So many whole units as the digits say, and this.
+    Delay(Fraction),
+    /// The first and the second of the two steps that restart the formula's clock.
+    Arm,
+    Start,
+}
+
+/// How the finite system stands for the one with clocks, whose agents and variables it has first.
+pub struct Discretisation {
+    pub scheduler: AgentId,
+    /// By action of the scheduler.
+    pub events: Vec<Event>,
+    /// The agents whose actions, 0 or 1, are the binary digits of a delay's whole units, lowest first.
+    pub digits: Vec<AgentId>,
+    /// Those of the model, and then the formula's and the one that shows time to diverge, if they are needed.
+    pub clocks: Vec<Clock>,
+    pub unit: i64,
+    /// For the text of each translated operator, that of the original one.
+    pub captions: Vec<(String, String)>,
+}
+
+impl Discretisation {
+    /// Every specification of the result has the translation of this one.
+    pub fn of(original: &System, specification: usize) -> (System, Discretisation) {
+        scheduler::discretise(original, original.specifications[specification].formula)
+    }
+}
