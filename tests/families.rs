@@ -38,8 +38,7 @@ fn check(text: &str, engine: &str) -> Vec<Value> {
 /// The explicit verdicts on other formulas than the model's own.
 fn ask(text: &str, formulas: &[&str]) -> Vec<bool> {
     let model = text.split_once("\nFormulae").unwrap().0;
-    let entries = check(&format!("{model}\nFormulae {}; end Formulae\n", formulas.join("; ")), "explicit");
-    entries.iter().map(|entry| entry["verdict"].as_str().unwrap().parse().unwrap()).collect()
+    verdicts(&format!("{model}\nFormulae {}; end Formulae\n", formulas.join("; ")), "explicit")
 }
 
 fn assert_count(family: &str, size: u32, expected: u64) {
@@ -79,7 +78,7 @@ fn verdicts_are_those_that_the_list_promises() {
 #[test]
 fn every_listed_family_generates_and_bad_requests_are_refused() {
     let (_, list) = episat(&["gen", "--list"]);
-    assert_eq!(list.lines().count(), 15);
+    assert_eq!(list.lines().count(), 18);
     for name in list.lines().filter_map(|line| line.split_whitespace().next()) {
         assert_eq!(episat(&["gen", name, "-n", "2"]).0, 0, "{name}");
         assert_eq!(episat(&["gen", name, "-n", "0"]), (2, String::new()), "{name}");
@@ -137,5 +136,41 @@ fn strategies_for_the_train_control_system_meet_its_goals() {
                 assert_eq!(ask(&following, &[goal, "AG EX true"]), [true, true], "{family}: {entry}");
             }
         }
+    }
+}
+
+fn verdicts(text: &str, engine: &str) -> Vec<bool> {
+    check(text, engine).iter().map(|entry| entry["verdict"].as_str().unwrap().parse().unwrap()).collect()
+}
+
+#[test]
+fn families_with_clocks_have_their_verdicts_at_any_scale() {
+    let cases =
+        [("railroad", "1", true), ("railroad", "2", true), ("fischer", "3", true), ("fischer-faulty", "3", false)];
+    for (family, size, holds) in cases {
+        for scale in ["1", "7", "1000000"] {
+            let (_, text) = episat(&["gen", family, "-n", size, "--scale", scale]);
+            assert_eq!(verdicts(&text, "auto"), [holds; 2], "{family} {size} at scale {scale}");
+        }
+    }
+}
+
+#[test]
+fn safety_with_clocks_is_not_for_want_of_movement() {
+    let railroad = ["EF[300,300] inside1", "!EF[0,300) inside1", "AG (approach1 -> AF[0,200] down)", "AG EF !down"];
+    assert_eq!(ask(&generate("railroad", 1), &railroad), [true; 4]);
+    assert_eq!(ask(&generate("railroad", 2), &["EF (inside1 and inside2)", "AG EG true"]), [true; 2]);
+    let fischer = ["EF(2,3) c1", "!EF[0,2] c1", "AG (EF c1 and EF c2)", "AG EG true"];
+    assert_eq!(ask(&generate("fischer", 2), &fischer), [true; 4]);
+}
+
+#[test]
+fn the_scale_multiplies_time_constants_and_needs_clocks() {
+    let (_, railroad) = episat(&["gen", "railroad", "-n", "2", "--scale", "3"]);
+    for text in ["-n 2 --scale 3", "x <= 1500", "x >= 900", "z = 300", "y <= 600", "EF[0,150]", "trains : 0..2"] {
+        assert!(railroad.contains(text), "no `{text}` in {railroad}");
+    }
+    for (family, scale) in [("tgc", "1"), ("tcs", "2"), ("fischer", "0"), ("fischer", "1000001")] {
+        assert_eq!(episat(&["gen", family, "-n", "2", "--scale", scale]), (2, String::new()), "{family} {scale}");
     }
 }

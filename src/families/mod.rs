@@ -1,9 +1,11 @@
 //! The scalable models of the papers, as ISPL text.
 
 mod cryptographers;
+mod fischer;
 mod muddy_children;
 mod network;
 mod pipeline;
+mod railroad;
 mod text;
 mod token_ring;
 mod train_control;
@@ -27,17 +29,21 @@ pub enum Forms {
     /// It is also told whether the system is to be interleaved.
     Both(fn(usize, bool) -> ModelText),
     Synchronous(fn(usize) -> ModelText),
-    #[allow(dead_code, reason = "for families with clocks, which only interleaved systems may have")]
-    Interleaved(fn(usize) -> ModelText),
+    /// For the families with clocks. It is also told the factor for all time constants.
+    Interleaved(fn(usize, u64) -> ModelText),
 }
 
 impl Forms {
+    pub fn has_clocks(&self) -> bool {
+        matches!(self, Forms::Interleaved(_))
+    }
+
     /// A family that is only interleaved needs no asking. There is no model if the family lacks the form.
-    pub fn build(&self, size: usize, asks_for_interleaved: bool) -> Option<ModelText> {
+    pub fn build(&self, size: usize, asks_for_interleaved: bool, time_scale: u64) -> Option<ModelText> {
         match self {
             Forms::Both(build) => Some(build(size, asks_for_interleaved)),
             Forms::Synchronous(build) => (!asks_for_interleaved).then(|| build(size)),
-            Forms::Interleaved(build) => Some(build(size)),
+            Forms::Interleaved(build) => Some(build(size, time_scale)),
         }
     }
 }
@@ -105,6 +111,27 @@ pub const FAMILIES: &[Family] = &[
         summary: "the controller of n trains needs a strategy; both formulas hold",
         sizes: 2..=2000,
         forms: Forms::Synchronous(train_control::for_controller),
+    },
+    Family {
+        name: "railroad",
+        long_name: "railroad-crossing",
+        summary: "n trains with clocks cross a road behind a gate; both formulas hold",
+        sizes: 1..=100_000,
+        forms: Forms::Interleaved(railroad::build),
+    },
+    Family {
+        name: "fischer",
+        long_name: "fischer-mutual-exclusion",
+        summary: "n processes with clocks share a lock; both formulas hold",
+        sizes: 2..=3000,
+        forms: Forms::Interleaved(fischer::correct),
+    },
+    Family {
+        name: "fischer-faulty",
+        long_name: "faulty-fischer-mutual-exclusion",
+        summary: "the same with too short a wait; both formulas fail",
+        sizes: 2..=3000,
+        forms: Forms::Interleaved(fischer::faulty),
     },
 ];
 

@@ -12,9 +12,16 @@ const IDLE: &str = "idle";
 
 pub struct Automaton {
     name: String,
-    /// Each starts at its first value.
-    variables: Vec<(&'static str, Vec<String>)>,
+    variables: Vec<Variable>,
+    invariants: Vec<String>,
     edges: Vec<Edge>,
+}
+
+struct Variable {
+    name: &'static str,
+    type_text: String,
+    /// A clock needs none.
+    start: Option<String>,
 }
 
 struct Edge {
@@ -26,12 +33,30 @@ struct Edge {
 impl Automaton {
     /// One whose location is the variable `s`.
     pub fn new(name: impl Into<String>, locations: &[impl ToString]) -> Automaton {
-        Automaton { name: name.into(), variables: Vec::new(), edges: Vec::new() }.with_variable("s", locations)
+        Automaton { name: name.into(), variables: Vec::new(), invariants: Vec::new(), edges: Vec::new() }
+            .with_variable("s", locations)
     }
 
+    /// It starts at its first value.
     pub fn with_variable(mut self, name: &'static str, values: &[impl ToString]) -> Automaton {
-        self.variables.push((name, values.iter().map(ToString::to_string).collect()));
+        let type_text = format!("{{{}}}", joined(", ", values.iter().map(ToString::to_string)));
+        self.variables.push(Variable { name, type_text, start: Some(values[0].to_string()) });
         self
+    }
+
+    /// It starts at 0.
+    pub fn with_counter(mut self, name: &'static str, top: usize) -> Automaton {
+        self.variables.push(Variable { name, type_text: format!("0..{top}"), start: Some("0".into()) });
+        self
+    }
+
+    pub fn with_clock(mut self, name: &'static str) -> Automaton {
+        self.variables.push(Variable { name, type_text: "clock".into(), start: None });
+        self
+    }
+
+    pub fn invariant(&mut self, line: String) {
+        self.invariants.push(line);
     }
 
     pub fn moves(&mut self, from: &str, action: impl Into<String>, to: &str) {
@@ -66,8 +91,9 @@ impl Automaton {
             variables: self
                 .variables
                 .iter()
-                .map(|(name, values)| format!("{name} : {{{}}}", values.join(", ")))
+                .map(|Variable { name, type_text, .. }| format!("{name} : {type_text}"))
                 .collect(),
+            invariants: self.invariants.clone(),
             actions: self.actions().into_iter().chain(idle).map(String::from).collect(),
             protocol: allowed.into_iter().map(protocol_line).collect(),
             evolution: self.edges.iter().filter_map(evolution_line).collect(),
@@ -82,8 +108,9 @@ pub fn network(automata: &[Automaton], is_interleaved: bool) -> ModelText {
     let mut initially = Vec::new();
     for automaton in automata {
         automaton.actions().into_iter().for_each(|action| partners.entry(action).or_default().push(&automaton.name));
-        let start = |(name, values): &(&str, Vec<String>)| format!("{}.{name} = {}", automaton.name, values[0]);
-        initially.extend(automaton.variables.iter().map(start));
+        let start =
+            |Variable { name, start, .. }: &Variable| Some(format!("{}.{name} = {}", automaton.name, start.as_ref()?));
+        initially.extend(automaton.variables.iter().filter_map(start));
     }
     ModelText {
         semantics: if is_interleaved { "Interleaved" } else { "MultiAssignment" },

@@ -19,6 +19,7 @@ pub struct AgentText {
     pub observes: Vec<String>,
     pub public_variables: Vec<String>,
     pub variables: Vec<String>,
+    pub invariants: Vec<String>,
     pub actions: Vec<String>,
     pub protocol: Vec<String>,
     pub evolution: Vec<String>,
@@ -63,6 +64,9 @@ impl AgentText {
             section(out, "Obsvars", &self.public_variables)?;
         }
         section(out, "Vars", &self.variables)?;
+        if !self.invariants.is_empty() {
+            section(out, "Invariants", &self.invariants)?;
+        }
         writeln!(out, "  Actions = {{{}}};", self.actions.join(", "))?;
         section(out, "Protocol", &self.protocol)?;
         section(out, "Evolution", &self.evolution)?;
