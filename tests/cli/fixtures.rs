@@ -43,6 +43,30 @@ pub fn clock(formulas: &[&str]) -> Folder {
     Folder::with_model(clock_text(formulas))
 }
 
+/// A model with clocks. The oven can be started strictly between times 0 and 1, and is then hot within 2, but not at
+/// once. It can always be watched, which takes no time.
+const OVEN: &str = "\
+Semantics = Interleaved;
+Agent Oven
+  Vars: s : {cold, warm, hot}; trays : 0..1; x : clock; y : clock; end Vars
+  Invariants: s = warm : y <= 2; end Invariants
+  Actions = {start, heat, watch};
+  Protocol: s = cold and x > 0 and x < 1 : {start}; s = warm and y > 0 : {heat}; true : {watch}; end Protocol
+  Evolution: s = warm and y = 0 if Action = start; s = hot if Action = heat; end Evolution
+end Agent
+Evaluation cold if Oven.s = cold; warm if Oven.s = warm; hot if Oven.s = hot; end Evaluation
+InitStates Oven.s = cold and Oven.trays = 0; end InitStates
+Groups g = {Oven}; end Groups
+";
+
+pub fn oven_text(formulas: &[&str]) -> String {
+    format!("{OVEN}Formulae {}; end Formulae\n", formulas.join("; "))
+}
+
+pub fn oven(formulas: &[&str]) -> Folder {
+    Folder::with_model(oven_text(formulas))
+}
+
 pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }

@@ -4,6 +4,7 @@ mod aiger_answers;
 mod aiger_files;
 mod bad_input;
 mod check;
+mod clocks;
 mod decode;
 mod diagrams;
 mod emit;
@@ -25,5 +26,6 @@ mod strategies;
 #[path = "../support/mod.rs"]
 mod support;
 mod synthesis;
+mod timed_witnesses;
 mod unbounded;
 mod writing;

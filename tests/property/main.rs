@@ -4,6 +4,7 @@
 
 mod bounds;
 mod circuits;
+mod clocks;
 mod conditions;
 mod configurations;
 mod counts;

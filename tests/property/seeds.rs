@@ -22,9 +22,13 @@ impl Tally {
         *self.counts.entry(case.into()).or_default() += usize::from(occurred);
     }
 
+    pub fn count(&self, case: &str) -> usize {
+        self.counts.get(case).copied().unwrap_or(0)
+    }
+
     #[track_caller]
     pub fn require(&self, case: &str, least: usize) {
-        let count = self.counts.get(case).copied().unwrap_or(0);
+        let count = self.count(case);
         println!("{count:6} {case}");
         assert!(count >= least || !self.is_full_run, "`{case}` occurred fewer than {least} times: {:#?}", self.counts);
     }
@@ -39,15 +43,25 @@ pub fn for_each_model(
     default_count: u64,
     logic: Logic,
     make_model: fn(&mut Random) -> Model,
-    mut property: impl FnMut(&Subject, &mut Tally),
+    property: impl FnMut(&Subject, &mut Tally),
+) -> Tally {
+    for_each_generated(default_count, |seed| Subject::new(seed, logic, make_model), |subject| &subject.text, property)
+}
+
+/// The same with any kind of subject. Its model's text is shown if the property fails.
+pub fn for_each_generated<S>(
+    default_count: u64,
+    generate: impl Fn(u64) -> S,
+    model_text: fn(&S) -> &str,
+    mut property: impl FnMut(&S, &mut Tally),
 ) -> Tally {
     let seeds = std::env::var("EPISAT_SEEDS").map_or(0..default_count, |text| parse(&text));
     let mut tally = Tally { counts: BTreeMap::new(), is_full_run: seeds.start == 0 && seeds.end >= default_count };
     let fails = |&seed: &u64| {
-        let subject = Subject::new(seed, logic, make_model);
+        let subject = generate(seed);
         let has_failed = catch_unwind(AssertUnwindSafe(|| property(&subject, &mut tally))).is_err();
         if has_failed {
-            eprintln!("That was EPISAT_SEEDS={seed}..{}, with this model.ispl:\n{}", seed + 1, subject.text);
+            eprintln!("That was EPISAT_SEEDS={seed}..{}, with this model.ispl:\n{}", seed + 1, model_text(&subject));
         }
         has_failed
     };

@@ -1,0 +1,107 @@
+//! On models with clocks, every engine must agree with a region graph that shares no code with episat.
+
+mod formulas;
+mod labelling;
+mod models;
+mod regions;
+
+use std::collections::BTreeMap;
+
+use serde_json::Value;
+
+use self::formulas::Formula;
+use self::labelling::Labelling;
+use self::models::Model;
+use crate::formulas::Shape;
+use crate::random::Random;
+use crate::seeds::{Tally, for_each_generated};
+use crate::support::{Folder, verdict};
+
+const SEEDS: u64 = 60;
+const FORMULA_COUNT: usize = 9;
+const SHAPES: [Shape; 3] = [Shape::Existential, Shape::Universal, Shape::Mixed];
+const COMPLETE_ENGINES: [&str; 3] = ["bdd", "explicit", "auto"];
+/// They are slow, so they get one seed in so many, and little time.
+const SLOW_ENGINES: [&str; 2] = ["aiger", "umc"];
+const SLOW_PERIOD: u64 = 10;
+
+struct TimedSubject {
+    seed: u64,
+    model: Model,
+    formulas: Vec<(Shape, Formula)>,
+    text: String,
+}
+
+impl TimedSubject {
+    fn new(seed: u64) -> TimedSubject {
+        let random = &mut Random::new(seed);
+        let model = Model::random(random);
+        let shapes = SHAPES.into_iter().cycle().take(FORMULA_COUNT);
+        let formulas: Vec<_> = shapes.map(|shape| (shape, Formula::random(random, &model, shape))).collect();
+        let texts: Vec<_> = formulas.iter().map(|(_, formula)| formula.text(model.scale)).collect();
+        TimedSubject { seed, text: model.text(&texts), model, formulas }
+    }
+
+    fn expected_verdicts(&self, tally: &mut Tally) -> Vec<bool> {
+        let mut labellings = BTreeMap::new();
+        let holds = |(_, formula): &(Shape, Formula)| {
+            let c_max = self.model.largest_constant().max(formula.largest_constant());
+            labellings.entry(c_max).or_insert_with(|| Labelling::new(&self.model, c_max)).holds(formula)
+        };
+        let verdicts: Vec<bool> = self.formulas.iter().map(holds).collect();
+        verdicts.iter().for_each(|holds| tally.add(holds.to_string(), true));
+        let labelling = labellings.values().next().unwrap();
+        tally.add("timelock", labelling.has_timelock());
+        tally.add("fairness", labelling.has_initial_state() && !self.model.fairness.is_empty());
+        tally.add("scaled", labelling.has_initial_state() && self.model.scale > 1);
+        tally.add("three clocks", labelling.has_initial_state() && self.model.clock_count == 3);
+        verdicts
+    }
+}
+
+/// The entries of `check --json`. None contradicts the region graph, and their witnesses replay.
+fn check(folder: &Folder, options: &str, expected: &[bool]) -> Vec<Value> {
+    let run = folder.episat(&format!("check model.ispl --json {options}")).exits_among(&[0, 1, 3]);
+    let entries = run.formulas();
+    assert_eq!(entries.len(), expected.len());
+    for (entry, holds) in entries.iter().zip(expected) {
+        assert_ne!(verdict(entry), Some(!holds), "`{options}` contradicts the region graph: {entry}");
+    }
+    if entries.iter().any(|entry| entry["witness"].is_object()) {
+        folder.write("report.json", &run.stdout);
+        folder.episat("replay model.ispl report.json").exits(0);
+    }
+    entries
+}
+
+fn compare(subject: &TimedSubject, tally: &mut Tally) {
+    let (expected, folder) = (subject.expected_verdicts(tally), Folder::with_model(&subject.text));
+    for engine in COMPLETE_ENGINES {
+        for entry in check(&folder, &format!("--engine {engine} --timeout 300"), &expected) {
+            assert!(verdict(&entry).is_some(), "{engine} gave up: {entry}");
+            tally.add(format!("{engine}: witnessed"), entry["witness"].is_object());
+        }
+    }
+    let entries = check(&folder, "--engine bmc --max-bound 6 --timeout 300", &expected);
+    for ((entry, (shape, _)), &holds) in entries.iter().zip(&subject.formulas).zip(&expected) {
+        let has_witness = *shape == if holds { Shape::Existential } else { Shape::Universal };
+        tally.add("bmc: witnessed", entry["witness"].is_object());
+        tally.add("bmc: missed", has_witness && verdict(entry).is_none());
+    }
+    if subject.seed.is_multiple_of(SLOW_PERIOD) {
+        for engine in SLOW_ENGINES {
+            let entries = check(&folder, &format!("--engine {engine} --timeout 1"), &expected);
+            entries.iter().for_each(|entry| tally.add(format!("{engine}: decided"), verdict(entry).is_some()));
+        }
+    }
+}
+
+#[test]
+fn engines_agree_with_the_region_graph() {
+    let tally = for_each_generated(SEEDS, TimedSubject::new, |subject| &subject.text, compare);
+    ["true", "false"].into_iter().for_each(|holds| tally.require(holds, 150));
+    ["timelock", "fairness", "scaled", "three clocks"].into_iter().for_each(|kind| tally.require(kind, 4));
+    COMPLETE_ENGINES.iter().for_each(|engine| tally.require(&format!("{engine}: witnessed"), 80));
+    SLOW_ENGINES.iter().for_each(|engine| tally.require(&format!("{engine}: decided"), 10));
+    tally.require("bmc: witnessed", 80.max(9 * tally.count("bmc: missed")));
+}
