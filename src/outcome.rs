@@ -29,7 +29,11 @@ pub struct Outcome {
     pub(crate) engine: Option<Engine>,
     pub(crate) reason: Option<String>,
     pub(crate) bound: Option<usize>,
+    /// The bound counts steps that may take several independent actions.
+    pub(crate) has_parallel_steps: bool,
     pub(crate) size: Option<Size>,
+    /// From the explicit engine, for an interleaved system.
+    pub(crate) reduction: Option<Reduction>,
     /// It has been replayed.
     pub(crate) witness: Option<Witness>,
     pub(crate) strategy: Option<Strategy>,
@@ -55,6 +59,13 @@ pub(crate) struct Size {
     pub clauses: u64,
 }
 
+/// What came of partial order reduction.
+#[derive(Clone, Debug)]
+pub(crate) enum Reduction {
+    Applied { states: usize },
+    Off { reason: String },
+}
+
 impl Outcome {
     /// Whether the formula holds.
     pub fn verdict(&self) -> Verdict {
@@ -71,7 +82,8 @@ impl Outcome {
         self.reason.as_deref()
     }
 
-    /// The bound at which a bounded engine settled the formula.
+    /// The bound at which a bounded engine settled the formula. Under [`Engine::Auto`], a step of an interleaved
+    /// system may take several independent actions.
     pub fn bound(&self) -> Option<usize> {
         self.bound
     }
@@ -96,7 +108,22 @@ impl Outcome {
 
     fn bare(verdict: Verdict) -> Outcome {
         let (engine, reason, bound, size, witness, strategy, states, valuations, plans, warning) = Default::default();
-        Outcome { verdict, engine, reason, bound, size, witness, strategy, states, valuations, plans, warning }
+        let (has_parallel_steps, reduction) = Default::default();
+        Outcome {
+            verdict,
+            engine,
+            reason,
+            bound,
+            has_parallel_steps,
+            reduction,
+            size,
+            witness,
+            strategy,
+            states,
+            valuations,
+            plans,
+            warning,
+        }
     }
 
     /// For a search for a hazard: "true" is that the model is free of it.

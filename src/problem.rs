@@ -123,7 +123,7 @@ impl Problem {
     pub fn settings(&self, goal: &Goal, encoding: Encoding, budget: &Budget) -> Result<Settings, GaveUp> {
         // The papers' encodings assume it throughout. Ours needs it only for the finite paths of LTL and CTL*.
         let matters = encoding != Encoding::PathSets || goal.has_linear_time();
-        Ok(Settings { encoding, is_deadlock_free: matters && self.is_deadlock_free(budget)?, is_incremental: false })
+        Ok(Settings { encoding, is_deadlock_free: matters && self.is_deadlock_free(budget)?, ..Settings::default() })
     }
 
     /// Whether a short search shows that every state, reachable or not, has a successor.

@@ -11,3 +11,8 @@ pub fn shortened(text: &str, most: usize) -> Cow<'_, str> {
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
+
+/// A bound that counts parallel steps says so, since the witness can have more single ones.
+pub fn bound_in_words(bound: usize, has_parallel_steps: bool) -> String {
+    format!("bound {bound}{}", if has_parallel_steps { " in parallel steps" } else { "" })
+}

@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 
 pub struct Format {
     pub name: &'static str,
-    /// The one that is written. All earlier ones are read.
+    /// The newest. All earlier ones are read too.
     pub version: u32,
     /// What messages call such a file.
     pub what: &'static str,

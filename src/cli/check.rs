@@ -49,6 +49,12 @@ pub struct Arguments {
     /// The largest bound that a bounded engine tries
     #[arg(long, value_name = "K")]
     max_bound: Option<usize>,
+    /// For the engine bmc: let a step of an interleaved system take several independent actions
+    #[arg(long, conflicts_with = "no_reduction")]
+    parallel_steps: bool,
+    /// Use neither partial order reduction nor parallel steps on an interleaved system
+    #[arg(long)]
+    no_reduction: bool,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -86,6 +92,9 @@ impl Arguments {
         if self.checker.is_some() && !matches!(options.engine, Engine::Auto | Engine::Aiger) {
             return Err(Error::input("--checker needs the engine auto or aiger"));
         }
+        if self.parallel_steps && options.engine != Engine::Bmc {
+            return Err(Error::input("--parallel-steps needs the engine bmc; auto takes them by itself"));
+        }
         if self.deadlock || self.overflow {
             self.effort.require_all_states("a search for deadlocks or overflows")?;
         }
@@ -96,6 +105,8 @@ impl Arguments {
             encoding: self.encoding,
             keep: self.keep.clone(),
             skips_witnesses: self.no_witness,
+            skips_reduction: self.no_reduction,
+            has_parallel_steps: self.parallel_steps,
             strategy_rows: self.strategy.map(usize::from),
             state_rows: self.show_states.map(usize::from),
             lists_valuations: self.valuations,

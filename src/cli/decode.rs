@@ -46,6 +46,8 @@ struct Report<'a, P> {
     text: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     bound: Option<usize>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    parallel_steps: bool,
     verdict: Verdict,
     meaning: String,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -86,6 +88,7 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
             index,
             text,
             bound: question.bound,
+            parallel_steps: question.settings.has_parallel_steps,
             verdict,
             meaning,
             witness: document,

@@ -55,8 +55,11 @@ pub struct Arguments {
     /// How a bounded witness becomes a SAT instance
     #[arg(long, default_value = "path-sets", value_parser = arguments::encoding())]
     encoding: Encoding,
+    /// Let a step of an interleaved system take several independent actions, so that a smaller bound is enough
+    #[arg(long)]
+    parallel_steps: bool,
     /// Write the system alone as AIGER, with its propositions as outputs
-    #[arg(long, conflicts_with_all = ["formula", "bound", "encoding"])]
+    #[arg(long, conflicts_with_all = ["formula", "bound", "encoding", "parallel_steps"])]
     system: bool,
     /// Use the bad-state and constraint sections of AIGER 1.9
     #[arg(long = "aiger-1.9")]
@@ -84,6 +87,12 @@ impl Arguments {
             }
             Some(Format::Qdimacs | Format::Qcir) if self.encoding != Encoding::default() => {
                 Err(Error::input("a QBF has only one encoding"))
+            }
+            Some(Format::Aig | Format::Aag) if self.bound.is_none() && self.parallel_steps => {
+                Err(Error::input("--parallel-steps is for a bounded question, so give -k too"))
+            }
+            Some(Format::Qdimacs | Format::Qcir) if self.parallel_steps => {
+                Err(Error::input("a QBF has no parallel steps"))
             }
             Some(format) => Ok(format),
         }
@@ -138,6 +147,7 @@ impl Emitter<'_> {
         let (goal, dialect) = (problem.goal(formula)?, arguments.dialect());
         let bound = arguments.bound.or((self.format == Format::Dimacs).then_some(DEFAULT_BOUND));
         let settings = problem.settings(&goal, arguments.encoding, budget)?;
+        let settings = Settings { has_parallel_steps: arguments.parallel_steps, ..settings };
         let question = Question { formula, bound, settings, is_start_chosen: false };
         let mut instance = match bound {
             None => CircuitInstance::unbounded(problem, question, None, dialect, budget)?,

@@ -7,8 +7,8 @@ use episat_encoders::system::System;
 use serde::Serialize;
 
 use crate::options::Engine;
-use crate::outcome::{Outcome, Size, StateList, Verdict};
-use crate::shorten::{counted, shortened};
+use crate::outcome::{Outcome, Reduction, Size, StateList, Verdict};
+use crate::shorten::{bound_in_words, counted, shortened};
 use crate::witness::{Document, Hazard, write_text};
 
 const LONGEST_FORMULA: usize = 400;
@@ -57,8 +57,12 @@ struct Entry<'a, S, G, P> {
     reason: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     bound: Option<usize>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    parallel_steps: bool,
     #[serde(flatten)]
     size: Option<Size>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reduction: Option<ReductionEntry<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     witness: Option<Document>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -71,6 +75,13 @@ struct Entry<'a, S, G, P> {
     groups: Option<G>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     strategies: Vec<P>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum ReductionEntry<'a> {
+    Applied { applied: bool, states: usize },
+    Off { applied: bool, reason: &'a str },
 }
 
 pub fn json_report<'a>(
@@ -90,7 +101,12 @@ pub fn json_report<'a>(
         engine: outcome.engine.map(Engine::name),
         reason: outcome.reason(),
         bound: outcome.bound,
+        parallel_steps: outcome.has_parallel_steps,
         size: outcome.size,
+        reduction: outcome.reduction.as_ref().map(|reduction| match reduction {
+            &Reduction::Applied { states } => ReductionEntry::Applied { applied: true, states },
+            Reduction::Off { reason } => ReductionEntry::Off { applied: false, reason },
+        }),
         witness: outcome.witness.as_ref().map(|witness| Document::new(system, witness)),
         strategy: outcome.strategy.as_ref().map(|strategy| strategy.to_json(system)),
         states: outcome.states.as_ref(),
@@ -114,7 +130,14 @@ pub fn write_outcome(system: &System, item: Item, outcome: &Outcome, out: &mut d
     }
     let Some(engine) = outcome.engine else { return writeln!(out, "  {}\n", outcome.reason().unwrap_or_default()) };
     write!(out, "  decided by {engine}")?;
-    outcome.bound.map_or(Ok(()), |bound| write!(out, " at bound {bound}"))?;
+    outcome.bound.map_or(Ok(()), |bound| write!(out, " at {}", bound_in_words(bound, outcome.has_parallel_steps)))?;
+    match &outcome.reduction {
+        Some(Reduction::Applied { states }) => {
+            write!(out, " (partial order reduction: {})", counted(*states, "state"))?
+        }
+        Some(Reduction::Off { reason }) => write!(out, " (no partial order reduction: {reason})")?,
+        None => {}
+    }
     if let Some(Size { paths, variables, clauses }) = outcome.size {
         let sizes =
             [counted(paths, "path"), counted(variables as usize, "variable"), counted(clauses as usize, "clause")];

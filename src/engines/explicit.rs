@@ -1,4 +1,4 @@
-//! The explicit engine: all reachable states, labelled by the reference semantics.
+//! The explicit engine: all reachable states, or those of a reduced model, labelled by the reference semantics.
 
 use std::cell::OnceCell;
 use std::ops::ControlFlow;
@@ -9,10 +9,15 @@ use super::{Decider, goal_to_show};
 use crate::budget::{Budget, GaveUp};
 use crate::error::Failure;
 use crate::options::{Engine, Options};
-use crate::outcome::Outcome;
+use crate::outcome::{Outcome, Reduction};
 use crate::problem::Problem;
+use crate::semantics::reduction::{self, Demands, Reduced};
 use crate::semantics::{Exploration, Graph, JointAction, Labelling, StateId, Stepper, by_enumeration};
 use crate::witness::{self, Hazard, Witness};
+
+/// Each formula has a reduced model of its own. Once more states than this are at hand, labelling them all costs less
+/// than a search that may find as many again.
+const MOST_STATES_EXPLORED_AGAIN: usize = 10_000;
 
 pub(super) struct Explicit<'a> {
     problem: &'a Problem,
@@ -21,13 +26,15 @@ pub(super) struct Explicit<'a> {
     exploration: Option<Exploration<'a>>,
     graph: &'a OnceCell<Graph>,
     labelling: Option<Labelling<'a>>,
+    /// The last reduced model, which also serves a formula with the same demands.
+    reduced: Option<(Demands<'a>, Graph)>,
 }
 
 impl<'a> Explicit<'a> {
     /// The graph lives outside, since the labels borrow it.
     pub fn new(problem: &'a Problem, options: &'a Options, graph: &'a OnceCell<Graph>) -> Self {
         let exploration = Exploration::new(&problem.system, problem.has_coalition());
-        Explicit { problem, options, exploration: Some(exploration), graph, labelling: None }
+        Explicit { problem, options, exploration: Some(exploration), graph, labelling: None, reduced: None }
     }
 
     fn graph(&mut self, budget: &Budget) -> Result<&'a Graph, GaveUp> {
@@ -43,26 +50,83 @@ impl<'a> Explicit<'a> {
         }
         self.graph.get().ok_or(GaveUp::Memory)
     }
-}
 
-impl Decider for Explicit<'_> {
-    fn decide(&mut self, formula: usize, budget: &Budget) -> Result<Outcome, Failure> {
-        let (problem, system, graph) = (self.problem, &self.problem.system, self.graph(budget)?);
+    /// What a reduced model has to keep for the formula, or why all states are used.
+    fn demands(&self, formula: usize) -> Result<Demands<'a>, String> {
+        if self.options.skips_reduction {
+            return Err("--no-reduction was given".into());
+        }
+        let demands = Demands::of(&self.problem.system, self.problem.specification(formula).formula)?;
+        match self.graph.get().is_some_and(|graph| graph.len() > MOST_STATES_EXPLORED_AGAIN) {
+            true => Err("all states had been explored already".into()),
+            false => Ok(demands),
+        }
+    }
+
+    fn decide_reduced(&mut self, formula: usize, demands: Demands<'a>, budget: &Budget) -> Result<Outcome, Failure> {
+        let system = &self.problem.system;
+        let graph = match self.reduced.take().filter(|last| last.0 == demands) {
+            Some((_, graph)) => graph,
+            None => match reduction::explore(system, &demands, budget)? {
+                Reduced { graph, is_whole: true } if !self.problem.has_coalition() => {
+                    let states = self.graph.get_or_init(|| graph).len();
+                    self.exploration = None;
+                    let outcome = self.decide_in_full(formula, budget)?;
+                    return Ok(Outcome { reduction: Some(Reduction::Applied { states }), ..outcome });
+                }
+                Reduced { graph, .. } => graph,
+            },
+        };
+        let graph = &self.reduced.insert((demands, graph)).1;
+        let mut labelling = Labelling::new(system, graph, &system.formulas, &system.fairness, budget)?;
+        let outcome = read_off(self.problem, self.options, formula, &mut labelling, budget)?;
+        Ok(Outcome { reduction: Some(Reduction::Applied { states: graph.len() }), ..outcome })
+    }
+
+    fn decide_in_full(&mut self, formula: usize, budget: &Budget) -> Result<Outcome, Failure> {
+        let (system, graph) = (&self.problem.system, self.graph(budget)?);
         let labelling = match &mut self.labelling {
             Some(labelling) => labelling,
             empty => empty.insert(Labelling::new(system, graph, &system.formulas, &system.fairness, budget)?),
         };
-        let starts: Vec<_> = graph.initial.iter().copied().filter(|&s| labelling.main().states[s as usize]).collect();
-        if starts.is_empty() {
-            return Ok(Outcome::vacuous(!graph.initial.is_empty(), Engine::Explicit));
+        read_off(self.problem, self.options, formula, labelling, budget)
+    }
+}
+
+/// The verdict and the witness that a graph's labels give.
+fn read_off(
+    problem: &Problem,
+    options: &Options,
+    formula: usize,
+    labelling: &mut Labelling,
+    budget: &Budget,
+) -> Result<Outcome, Failure> {
+    let graph = labelling.plain.graph;
+    let starts: Vec<_> = graph.initial.iter().copied().filter(|&s| labelling.main().states[s as usize]).collect();
+    if starts.is_empty() {
+        return Ok(Outcome::vacuous(!graph.initial.is_empty(), Engine::Explicit));
+    }
+    let satisfying = labelling.label(problem.specification(formula).formula, budget)?;
+    let holds = starts.iter().all(|&start| satisfying[start as usize]);
+    let mut outcome = Outcome::decided(holds, Engine::Explicit);
+    if let Some(goal) = goal_to_show(problem, options, formula, holds) {
+        outcome.add_witness(witness::checked(problem, formula, &goal, graph, &starts, budget))?;
+    }
+    Ok(outcome)
+}
+
+impl Decider for Explicit<'_> {
+    fn decide(&mut self, formula: usize, budget: &Budget) -> Result<Outcome, Failure> {
+        if !self.problem.system.is_interleaved() {
+            return self.decide_in_full(formula, budget);
         }
-        let satisfying = labelling.label(problem.specification(formula).formula, budget)?;
-        let holds = starts.iter().all(|&start| satisfying[start as usize]);
-        let mut outcome = Outcome::decided(holds, Engine::Explicit);
-        if let Some(goal) = goal_to_show(problem, self.options, formula, holds) {
-            outcome.add_witness(witness::checked(problem, formula, &goal, graph, &starts, budget))?;
+        match self.demands(formula) {
+            Ok(demands) => self.decide_reduced(formula, demands, budget),
+            Err(reason) => {
+                self.reduced = None;
+                Ok(Outcome { reduction: Some(Reduction::Off { reason }), ..self.decide_in_full(formula, budget)? })
+            }
         }
-        Ok(outcome)
     }
 
     fn synthesise(&mut self, formula: usize, problem: &Problem, budget: &Budget) -> Result<Outcome, Failure> {

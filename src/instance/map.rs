@@ -22,6 +22,8 @@ pub struct Map<'a> {
     encoding: Option<Encoding>,
     deadlock_free: bool,
     start_chosen: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    parallel_steps: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub variables: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -69,18 +71,20 @@ impl Kind {
 }
 
 impl<'a> Map<'a> {
-    pub const FORMAT: Format = Format { name: "episat-map", version: 1, what: "map" };
+    pub const FORMAT: Format = Format { name: "episat-map", version: 2, what: "map" };
 
     pub fn new(problem: &'a Problem, question: Question, kind: Kind, fingerprint: String, layout: Layout) -> Map<'a> {
         Map {
             format: Self::FORMAT.name.into(),
-            version: Self::FORMAT.version,
+            // Only parallel steps need version 2, so older releases can still read all other maps.
+            version: if question.settings.has_parallel_steps { Self::FORMAT.version } else { 1 },
             kind,
             formula: question.formula + 1,
             bound: question.bound,
             encoding: question.bound.filter(|_| !kind.is_qbf()).map(|_| question.settings.encoding),
             deadlock_free: question.settings.is_deadlock_free,
             start_chosen: question.is_start_chosen,
+            parallel_steps: question.settings.has_parallel_steps,
             variables: None,
             clauses: None,
             fingerprint,
@@ -92,7 +96,8 @@ impl<'a> Map<'a> {
 
     pub fn question(&self, formula: usize) -> Question {
         let encoding = self.encoding.unwrap_or_default();
-        let settings = Settings { encoding, is_deadlock_free: self.deadlock_free, is_incremental: false };
+        let (is_deadlock_free, has_parallel_steps) = (self.deadlock_free, self.parallel_steps);
+        let settings = Settings { encoding, is_deadlock_free, has_parallel_steps, is_incremental: false };
         Question { formula, bound: self.bound, settings, is_start_chosen: self.start_chosen }
     }
 }

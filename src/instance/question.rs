@@ -5,7 +5,7 @@ use episat_encoders::goal::Meaning;
 
 use super::map::Kind;
 use crate::problem::Problem;
-use crate::shorten::shortened;
+use crate::shorten::{bound_in_words, shortened};
 
 /// Some proof checkers skip a file whose comment lines are longer than a kilobyte.
 const LONGEST_COMMENT: usize = 200;
@@ -32,9 +32,9 @@ impl Question {
 
     fn if_not_found(self, meaning: Meaning) -> String {
         let for_start = if self.is_start_chosen { " for the chosen initial state" } else { "" };
-        let claim = match (meaning, self.bound) {
-            (Meaning::Refutes, Some(bound)) => format!("has no counterexample within bound {bound}"),
-            (Meaning::Confirms, Some(bound)) => format!("has no witness{for_start} within bound {bound}"),
+        let claim = match (meaning, self.bound.map(|bound| bound_in_words(bound, self.settings.has_parallel_steps))) {
+            (Meaning::Refutes, Some(bound)) => format!("has no counterexample within {bound}"),
+            (Meaning::Confirms, Some(bound)) => format!("has no witness{for_start} within {bound}"),
             (Meaning::Refutes, None) => "is true".into(),
             (Meaning::Confirms, None) if self.is_start_chosen => format!("has no witness{for_start}"),
             (Meaning::Confirms, None) => "holds in no initial state".into(),
@@ -67,10 +67,13 @@ impl Question {
 
     pub fn comments(self, problem: &Problem, kind: Kind) -> Vec<String> {
         let text = shortened(&problem.specification(self.formula).text, LONGEST_COMMENT);
-        let bound = self
-            .bound
-            .filter(|_| !kind.is_qbf())
-            .map(|bound| format!("bound {bound}, encoding {}", self.settings.encoding.name()));
+        let bound = self.bound.filter(|_| !kind.is_qbf()).map(|bound| {
+            format!(
+                "{}, encoding {}",
+                bound_in_words(bound, self.settings.has_parallel_steps),
+                self.settings.encoding.name()
+            )
+        });
         let lines = [Some(format!("formula {}: {text}", self.formula + 1)), bound, Some(self.legend(problem, kind))];
         lines.into_iter().flatten().collect()
     }

@@ -12,8 +12,8 @@ use super::{Graph, State, StateId, Stepper};
 use crate::budget::{Budget, GaveUp};
 
 /// Leaves room for the tables that labelling adds for each state.
-const BYTES_PER_STATE: usize = 100;
-const MOST_STATES: usize = 1 << 31;
+pub(super) const BYTES_PER_STATE: usize = 100;
+pub(super) const MOST_STATES: usize = 1 << 31;
 
 pub struct Exploration<'a> {
     stepper: Stepper<'a>,

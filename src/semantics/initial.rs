@@ -127,7 +127,7 @@ impl<'a> InitialStates<'a> {
     }
 }
 
-fn each_variable(condition: &Condition, visit: &mut impl FnMut(VariableId)) {
+pub(super) fn each_variable(condition: &Condition, visit: &mut impl FnMut(VariableId)) {
     match condition {
         Condition::Constant(_) | Condition::Takes(..) | Condition::Defined(_) => {}
         Condition::Is(variable, _) => visit(*variable),
@@ -140,7 +140,7 @@ fn each_variable(condition: &Condition, visit: &mut impl FnMut(VariableId)) {
     }
 }
 
-fn each_in_term(term: &Term, visit: &mut impl FnMut(VariableId)) {
+pub(super) fn each_in_term(term: &Term, visit: &mut impl FnMut(VariableId)) {
     match term {
         Term::Constant(_) => {}
         Term::Variable(variable) => visit(*variable),

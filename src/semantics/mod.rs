@@ -10,6 +10,7 @@ mod graph;
 mod initial;
 mod label;
 mod product;
+pub mod reduction;
 mod step;
 mod store;
 mod strategy_space;

@@ -54,6 +54,11 @@ impl<'a> Reader<'a> {
                         system.variables.iter().zip(&state).all(|(variable, &value)| variable.domain.contains(value));
                     (state.len() == system.variables.len() && in_range).then(|| self.fragment.add_state(&state))
                 }
+                Origin::Step { from, moves, effects } if system.is_interleaved() => {
+                    let (from, effects) = (*states.get(*from)?, chosen(effects));
+                    let step = |from, id| self.take_step((from, vec![id], effects.clone()));
+                    from.and_then(|from| chosen(moves).into_iter().try_fold(from, step))
+                }
                 Origin::Step { from, moves, effects } => {
                     states.get(*from)?.and_then(|from| self.take_step((from, chosen(moves), chosen(effects))))
                 }
@@ -67,9 +72,7 @@ impl<'a> Reader<'a> {
 
     fn take_step(&mut self, choice: (StateId, Vec<u32>, Vec<u32>)) -> Option<StateId> {
         let (from, moves, effects) = &choice;
-        if self.stepper.system.is_interleaved() && moves.is_empty() {
-            return Some(*from);
-        } else if let Some(&known) = self.steps_taken.get(&choice) {
+        if let Some(&known) = self.steps_taken.get(&choice) {
             return known;
         }
         let step = self.step(&self.fragment.state(*from), moves, effects);

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use crate::circuit::{Circuit, Image, Lit};
-use crate::model::{Model, Protocol};
+use crate::model::{Independence, Model, Protocol};
 use crate::system::{ActionId, AgentId, System};
 
 /// Sets of moves of which at most one is made. An agent whose permits seldom overlap has a set for each permit.
@@ -16,6 +16,8 @@ pub(super) struct Exclusions {
     sets_of: Vec<(usize, bool)>,
     /// By set: whether one of its moves has been made in this step.
     made: Vec<Lit>,
+    /// It takes the place of the sets if a step of an interleaved system may make several moves.
+    pub independence: Option<Independence>,
 }
 
 pub(super) struct Choices {
@@ -30,6 +32,21 @@ fn overlaps_seldom(protocol: &Protocol) -> bool {
     overlaps.is_some_and(|overlaps| overlaps <= 3 * protocol.permits.len())
 }
 
+/// The inputs come in the order in which the moves can be made one by one.
+fn choose_several(independence: &Independence, model: &Model, image: &mut Image, circuit: &mut Circuit) -> Choices {
+    let (mut is_raised, mut inputs) = (vec![Lit::FALSE; independence.flag_count], Vec::new());
+    for flags in &independence.moves {
+        let members = &model.moves.members[flags.id as usize];
+        let allowed = members.iter().map(|&(agent, action)| image.get(model.protocols[agent].permit(action).allowed));
+        let guard = circuit.all(allowed.chain(flags.needs_down.iter().map(|&flag| !is_raised[flag])));
+        let input = if guard == Lit::FALSE { guard } else { circuit.guarded_input(guard) };
+        flags.raises.iter().for_each(|&flag| is_raised[flag] = circuit.or(is_raised[flag], input));
+        members.iter().for_each(|&(agent, action)| image.set(model.taken[agent][action].node(), input));
+        inputs.extend((input != Lit::FALSE).then_some((flags.id, input)));
+    }
+    Choices { are_legal: circuit.any(inputs.iter().map(|input| input.1)), inputs }
+}
+
 impl Exclusions {
     pub fn new(system: &System, model: &Model) -> Exclusions {
         let mut sets_of = Vec::new();
@@ -39,11 +56,19 @@ impl Exclusions {
             sets_of.push((count, is_split));
             count += if is_split { protocol.permits.len() } else { 1 };
         }
-        Exclusions { is_interleaved: system.is_interleaved(), sets_of, made: vec![Lit::FALSE; count] }
+        Exclusions {
+            is_interleaved: system.is_interleaved(),
+            sets_of,
+            made: vec![Lit::FALSE; count],
+            independence: None,
+        }
     }
 
     /// Gives the model's action inputs their images, from the images of its permits.
     pub fn choose(&mut self, model: &Model, image: &mut Image, circuit: &mut Circuit) -> Choices {
+        if let Some(independence) = &self.independence {
+            return choose_several(independence, model, image, circuit);
+        }
         self.made.fill(Lit::FALSE);
         let mut inputs = Vec::new();
         for (members, id) in model.moves.members.iter().zip(0..) {

@@ -25,8 +25,8 @@ pub enum Origin<L> {
     /// The successor of `from` by the moves whose literal is true.
     ///
     /// An agent of a synchronous system that has no such move takes an allowed silent action, or else its last
-    /// allowed action. An interleaved system with no such move stays where it is. Of the listed effects that hold,
-    /// the first whose literal is true fires, or else the last.
+    /// allowed action. An interleaved system makes them one by one, in this order, and with none stays where it is.
+    /// Of the listed effects that hold, the first whose literal is true fires, or else the last.
     Step { from: usize, moves: Vec<(u32, L)>, effects: Vec<(u32, L)> },
     /// One of two earlier states.
     Select { condition: Option<L>, then: usize, otherwise: usize },

@@ -6,6 +6,7 @@ mod layout;
 mod linear;
 mod meski;
 mod names;
+mod parallel;
 mod path_sets;
 mod penczek_lomuscio;
 pub(crate) mod unrolling;
@@ -13,11 +14,12 @@ pub(crate) mod unrolling;
 use serde::{Deserialize, Serialize};
 
 pub use layout::{Layout, Origin};
+pub use parallel::{NotParallel, watched_by};
 
 use crate::aiger::{Dialect, Netlist};
 use crate::circuit::{Circuit, Lit};
 use crate::goal::Goal;
-use crate::model::Model;
+use crate::model::{Independence, Model};
 use crate::system::{System, VariableId};
 use k_path::KPath;
 use unrolling::{StateId, Unrolling};
@@ -56,6 +58,8 @@ pub enum Error {
     NotLinear,
     #[error("this takes CTLK with past operators, and no coalition or nested path operator")]
     BeyondCtl,
+    #[error(transparent)]
+    NotParallel(#[from] NotParallel),
     #[error("the encoding is too large")]
     TooLarge,
     #[error("the encoding was interrupted")]
@@ -76,6 +80,8 @@ pub struct Settings {
     pub is_deadlock_free: bool,
     /// Many bounds will be asked for, and gates should be kept from one to the next even if that takes more of them.
     pub is_incremental: bool,
+    /// A step of an interleaved system may make several independent moves, and the bound counts such steps.
+    pub has_parallel_steps: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,6 +129,10 @@ impl<'a> Encoder<'a> {
             _ => {}
         }
         let mut unrolling = Unrolling::new(system, model, limits);
+        if settings.has_parallel_steps {
+            let watched = watched_by(system, goal, settings.encoding)?;
+            unrolling.allow_parallel_steps(Independence::new(system, model, &watched));
+        }
         let (start, starts_initially) = unrolling.initial_state();
         let context = Context { unrolling, goal, settings, start, starts_initially, paths: Vec::new(), paths_used: 0 };
         Ok(Encoder { context, slots: path_sets::Slots::new(goal) })

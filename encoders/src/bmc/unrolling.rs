@@ -8,7 +8,7 @@ use super::layout::{Layout, Origin};
 use super::{Error, Limits};
 use crate::circuit::{Circuit, Image, Lit, Word};
 use crate::formula::{Formula, FormulaId, Formulas, Relation};
-use crate::model::{Model, ValueSet};
+use crate::model::{Independence, Model, ValueSet};
 use crate::system::{AgentId, System, VariableId};
 
 /// A position in the layout's table of states.
@@ -62,6 +62,10 @@ impl<'a> Unrolling<'a> {
             propositional: FxHashMap::default(),
             comparisons: FxHashMap::default(),
         }
+    }
+
+    pub fn allow_parallel_steps(&mut self, independence: Independence) {
+        self.exclusions.independence = Some(independence);
     }
 
     pub fn check_limits(&self) -> Result<(), Error> {

@@ -8,6 +8,7 @@ mod coding;
 mod conditions;
 mod evolution;
 mod facts;
+mod independence;
 mod moves;
 mod protocol;
 
@@ -15,6 +16,7 @@ pub use coding::Coding;
 pub use evolution::{Assigned, Effect, Rule};
 pub(crate) use facts::Facts;
 pub use facts::ValueSet;
+pub use independence::{Independence, Watched};
 pub use moves::{Members, Moves};
 pub use protocol::{Permit, Protocol};
 

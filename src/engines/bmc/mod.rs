@@ -5,7 +5,7 @@
 mod cover;
 mod oracle;
 
-use episat_encoders::bmc::{Bound, Encoder, Encoding, Limits};
+use episat_encoders::bmc::{Bound, Encoder, Encoding, Limits, watched_by};
 use episat_encoders::circuit::Lit;
 use episat_encoders::goal::{Goal, Meaning};
 
@@ -16,6 +16,7 @@ use crate::instance::Question;
 use crate::options::Engine;
 use crate::outcome::{Outcome, Size};
 use crate::problem::Problem;
+use crate::shorten::bound_in_words;
 use crate::witness::{self, Witness};
 use cover::Uncovered;
 use oracle::{Oracle, Solution};
@@ -37,6 +38,11 @@ impl Decider for Bmc<'_> {
         // Paths that start in a state of their own would keep a witness from covering other initial states.
         settings.is_incremental =
             !setup.uses_files() && (goal.meaning == Meaning::Refutes || problem.has_one_initial_state());
+        let options = &setup.options;
+        // Kept files are to be those that `emit` writes with the same options.
+        let is_free_to_choose = options.engine == Engine::Auto && !options.skips_reduction && options.keep.is_none();
+        settings.has_parallel_steps = options.has_parallel_steps
+            || is_free_to_choose && watched_by(&problem.system, &goal, settings.encoding).is_ok();
         let limits = Limits { size: budget.circuit_size(), is_interrupted: &|| budget.stop.is_stopped() };
         let encoder = Encoder::new(&problem.system, problem.model(), &goal, settings, limits)?;
         let question = Question { formula, bound: None, settings, is_start_chosen: false };
@@ -115,9 +121,10 @@ impl Search<'_> {
     }
 
     fn nothing_up_to(&self, bound: usize) -> String {
+        let bound = bound_in_words(bound, self.question.settings.has_parallel_steps);
         match self.goal.meaning {
-            Meaning::Refutes => format!("no counterexample up to bound {bound}"),
-            Meaning::Confirms => format!("some initial state has no witness up to bound {bound}"),
+            Meaning::Refutes => format!("no counterexample up to {bound}"),
+            Meaning::Confirms => format!("some initial state has no witness up to {bound}"),
         }
     }
 
@@ -159,6 +166,7 @@ impl Search<'_> {
         let (variables, clauses) = (solution.clausifier.variable_count(), solution.clausifier.clause_count());
         Outcome {
             bound: Some(self.bound),
+            has_parallel_steps: self.question.settings.has_parallel_steps,
             size: Some(Size { paths: self.encoder.path_count(), variables, clauses }),
             witness: (!self.setup.options.skips_witnesses).then_some(witness),
             ..Outcome::decided(holds, Engine::Bmc)

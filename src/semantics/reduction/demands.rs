@@ -1,0 +1,108 @@
+//! What a reduced model has to keep for one formula, or why there can be none.
+
+use episat_encoders::formula::{Formula, FormulaId, Formulas, Horizon, Quantifier, Relation};
+use episat_encoders::system::{Condition, System};
+
+#[derive(PartialEq, Eq)]
+pub struct Demands<'a> {
+    /// The propositions and red states that the formula and the fairness conditions read.
+    pub(super) atoms: Vec<&'a Condition>,
+    /// By variable: an agent whose knowledge matters sees it.
+    pub(super) is_seen: Vec<bool>,
+    /// The formula can tell where paths part, so C4 is needed.
+    pub(super) keeps_branching: bool,
+}
+
+impl<'a> Demands<'a> {
+    pub fn of(system: &'a System, formula: FormulaId) -> Result<Demands<'a>, String> {
+        let nodes = system.formulas.subformulas(&[&system.fairness[..], &[formula]].concat());
+        let (mut atoms, mut knowers) = (Vec::new(), Vec::new());
+        for &id in &nodes {
+            let obstacle = match system.formulas[id] {
+                Formula::Next(_) => "a next-step operator",
+                Formula::Related(_, Relation::Previous | Relation::Earlier, _) => "a past operator",
+                Formula::Coalition(..) | Formula::Bound(..) | Formula::Same(..) => "a coalition operator",
+                ref harmless => {
+                    match *harmless {
+                        Formula::Proposition(proposition) => atoms.push(&system.propositions[proposition].condition),
+                        Formula::Red(agent) | Formula::Related(_, Relation::Green(agent), _) => {
+                            atoms.push(&system.agents[agent].red);
+                        }
+                        Formula::Related(_, relation, _) => knowers.extend(system.observers(relation).concat()),
+                        _ => {}
+                    }
+                    continue;
+                }
+            };
+            let is_in_formula = system.formulas.subformulas(&[formula]).contains(&id);
+            return Err(format!(
+                "{} has {obstacle}",
+                if is_in_formula { "the formula" } else { "a fairness condition" }
+            ));
+        }
+        knowers.sort_unstable();
+        knowers.dedup();
+        let mut is_seen = vec![false; system.variables.len()];
+        system.pooled_state(&knowers).into_iter().for_each(|variable| is_seen[variable] = true);
+
+        let mut kinds = vec![Kind::default(); nodes.last().map_or(0, |last| last.index() + 1)];
+        nodes.iter().for_each(|&id| kinds[id.index()] = Kind::of(&system.formulas, id, &kinds));
+        let is_linear = kinds[formula.index()].is_kept && system.fairness.iter().all(|id| kinds[id.index()].is_label);
+        Ok(Demands { atoms, is_seen, keeps_branching: !is_linear })
+    }
+}
+
+/// How far traces decide a formula. A trace is what the atoms and the seen variables do along a path, up to
+/// repetition. Without C4 a state keeps its traces, but a state that is left out may have no equivalent.
+#[derive(Clone, Copy, Default)]
+struct Kind {
+    /// The atoms and seen variables of a state decide it. For a path formula: that goes for its state formulas.
+    is_label: bool,
+    /// One trace from the state shows that it fails, and that it holds.
+    one_trace_shows: [bool; 2],
+    /// It has the same value in each state of the reduced model as in the full one.
+    is_kept: bool,
+}
+
+impl Kind {
+    const LABEL: Kind = Kind { is_label: true, one_trace_shows: [true; 2], is_kept: true };
+
+    fn of(formulas: &Formulas, id: FormulaId, kinds: &[Kind]) -> Kind {
+        let (node, kind) = (&formulas[id], |id: FormulaId| kinds[id.index()]);
+        let shows = |id: FormulaId, value: bool| kind(id).one_trace_shows[usize::from(value)];
+        match *node {
+            Formula::Paths(_, _, body) if !formulas.is_path(body) => kind(body),
+            Formula::Paths(quantifier, horizon, body) => {
+                let is_some = quantifier == Quantifier::Some;
+                // A finite path and the trace from its end are one trace, as in `AG (p -> AF q)`.
+                let is_shown = match (horizon, &formulas[body], is_some) {
+                    (Horizon::Finite, &Formula::Finally(end), true) => shows(end, true),
+                    (Horizon::Finite, &Formula::Globally(end), false) => shows(end, false),
+                    (Horizon::Finite, &Formula::Until(before, end), true) => kind(before).is_label && shows(end, true),
+                    _ => kind(body).is_label,
+                };
+                Kind {
+                    is_label: false,
+                    one_trace_shows: [is_shown && !is_some, is_shown && is_some],
+                    is_kept: is_shown,
+                }
+            }
+            // The way to the related state, and the trace from there, are one trace from an initial state.
+            Formula::Related(quantifier, _, body) if shows(body, quantifier == Quantifier::Some) => Kind::LABEL,
+            Formula::Related(..) => Kind::default(),
+            _ if node.operands().all(|operand| kind(operand).is_label) => Kind::LABEL,
+            _ if formulas.is_path(id) => Kind::default(),
+            _ => {
+                let is_negated =
+                    |position: usize| position == 0 && matches!(node, Formula::Not(_) | Formula::Implies(..));
+                let one_trace_shows = [false, true].map(|value| {
+                    let needs_all = value == matches!(node, Formula::And(_));
+                    let needs_traces = node.operands().filter(|&operand| !kind(operand).is_label);
+                    node.operands().enumerate().all(|(position, operand)| shows(operand, value != is_negated(position)))
+                        && (!needs_all || needs_traces.count() <= 1)
+                });
+                Kind { is_label: false, one_trace_shows, is_kept: node.operands().all(|operand| kind(operand).is_kept) }
+            }
+        }
+    }
+}
