@@ -18,6 +18,7 @@ mod large_input;
 mod protocols;
 mod qbf;
 mod racing;
+mod reduction;
 mod replay;
 mod samples;
 mod solvers;

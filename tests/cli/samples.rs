@@ -5,8 +5,8 @@ use std::fs;
 use crate::fixtures::{file_names, in_repository};
 use crate::support::Folder;
 
-fn version_1() -> Folder {
-    let (source, folder) = (in_repository("tests/samples/version-1"), Folder::with_model(""));
+fn samples(version: &str) -> Folder {
+    let (source, folder) = (in_repository("tests/samples").join(version), Folder::with_model(""));
     for name in file_names(&source) {
         folder.write(&name, fs::read(source.join(&name)).unwrap());
     }
@@ -15,7 +15,7 @@ fn version_1() -> Folder {
 
 #[test]
 fn a_version_1_map_decodes() {
-    let folder = version_1();
+    let folder = samples("version-1");
     assert_eq!(folder.read_json("instance.cnf.map.json")["version"], 1);
     folder.episat("decode instance.cnf instance.answer --trace trace.json").exits(10).prints("formula 2 is false");
     folder.episat("replay model.ispl trace.json").exits(0);
@@ -23,7 +23,7 @@ fn a_version_1_map_decodes() {
 
 #[test]
 fn a_version_1_witness_with_every_kind_of_link_replays() {
-    let folder = version_1();
+    let folder = samples("version-1");
     let witness = folder.read_json("witness.json");
     assert_eq!(witness["version"], 1);
     let paths = witness["paths"].as_array().unwrap();
@@ -36,7 +36,7 @@ fn a_version_1_witness_with_every_kind_of_link_replays() {
 
 #[test]
 fn a_version_1_map_of_a_circuit_decodes() {
-    let folder = version_1();
+    let folder = samples("version-1");
     let map = folder.read_json("circuit.aig.map.json");
     assert!(map["version"] == 1 && map["kind"] == "aiger");
     folder.episat("decode circuit.aig circuit.answer --trace trace.json").exits(10).prints("formula 2 is false");
@@ -45,9 +45,19 @@ fn a_version_1_map_of_a_circuit_decodes() {
 
 #[test]
 fn version_1_paths_to_hazards_replay() {
-    let folder = version_1();
+    let folder = samples("version-1");
     for kind in ["deadlock", "overflow"] {
         assert_eq!(folder.read_json(&format!("{kind}.json"))["version"], 1);
         folder.episat(&format!("replay hazards.ispl {kind}.json")).exits(0).prints(kind);
     }
+}
+
+#[test]
+fn a_version_2_map_decodes_into_single_steps() {
+    let folder = samples("version-2");
+    let map = folder.read_json("parallel.cnf.map.json");
+    assert!(map["version"] == 2 && map["parallel_steps"] == true && map["bound"] == 3);
+    folder.episat("decode parallel.cnf parallel.answer --trace trace.json").exits(10).prints("formula 1 is false");
+    assert!(folder.read_json("trace.json")["paths"][0]["actions"].as_array().unwrap().len() > 3);
+    folder.episat("replay parallel.ispl trace.json").exits(0);
 }

@@ -15,6 +15,7 @@ pub struct Configuration {
 #[rustfmt::skip]
 pub const CONFIGURATIONS: &[Configuration] = &[
     Configuration { options: "--engine auto", tries: everything, must_decide: everything },
+    Configuration { options: "--engine explicit", tries: everything, must_decide: everything },
     Configuration { options: "--engine bdd", tries: everything, must_decide: everything },
     Configuration { options: "--engine bdd-bmc", tries: everything, must_decide: witnessed },
     Configuration { options: "--engine umc", tries: everything, must_decide: branching },

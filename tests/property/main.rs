@@ -12,10 +12,12 @@ mod games;
 mod groups;
 mod hazards;
 mod models;
+mod networks;
 #[path = "../support/protocols.rs"]
 mod protocols;
 mod qbf;
 mod random;
+mod reductions;
 mod seeds;
 mod strategies;
 mod strategy_formulas;

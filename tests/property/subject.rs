@@ -127,7 +127,7 @@ impl Subject {
     }
 
     fn explicit_verdicts(&self, arguments: &str) -> Vec<bool> {
-        let entries = self.check(&format!("{arguments} --engine explicit"));
+        let entries = self.check(&format!("{arguments} --engine explicit --no-reduction"));
         entries.iter().map(|entry| verdict(entry).unwrap_or_else(|| panic!("explicit gave up: {entry}"))).collect()
     }
 
