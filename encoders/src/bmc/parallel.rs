@@ -14,7 +14,7 @@ use crate::system::System;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum NotParallel {
-    #[error("parallel steps need an interleaved system")]
+    #[error("parallel steps need an interleaved system without clocks")]
     Synchronous,
     #[error("parallel steps need the encoding path-sets")]
     Encoding,

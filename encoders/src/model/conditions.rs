@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::coding::Coding;
 use super::facts::{ValueSet, variable_test};
 use crate::circuit::{Circuit, Lit, Word};
-use crate::system::{ActionId, AgentId, Comparison, Condition, Operand, Order, System, Term, VariableId};
+use crate::system::{Comparison, Condition, Operand, Order, System, Term, VariableId};
 
 /// Up to this many values are tested as "is one of these" even if fewer values fail, which keeps their bits positive.
 const FEW_VALUES: u64 = 4;
@@ -193,17 +193,5 @@ pub(super) fn each_conjunct<'a>(condition: &'a Condition, visit: &mut impl FnMut
     match condition {
         Condition::And(operands) => operands.iter().for_each(|operand| each_conjunct(operand, visit)),
         _ => visit(condition),
-    }
-}
-
-/// Visits each action that the condition tests.
-pub(super) fn each_action(condition: &Condition, visit: &mut impl FnMut(AgentId, ActionId)) {
-    match condition {
-        &Condition::Takes(agent, action) => visit(agent, action),
-        Condition::Not(body) => each_action(body, visit),
-        Condition::And(operands) | Condition::Or(operands) | Condition::Xor(operands) => {
-            operands.iter().for_each(|operand| each_action(operand, visit));
-        }
-        _ => {}
     }
 }

@@ -10,7 +10,6 @@
 //! first.
 
 use super::Model;
-use super::conditions::each_action;
 use super::facts::{Facts, Subject, ValueSet, variable_test};
 use crate::system::{AgentId, Assignment, Condition, System, Term, Value, VariableId};
 
@@ -67,7 +66,8 @@ impl Independence {
                     _ => None,
                 });
                 for condition in truths.chain([&line.condition]) {
-                    each_action(condition, &mut |who, action| {
+                    condition.each_atom(&mut |atom| {
+                        let &Condition::Takes(who, action) = atom else { return };
                         position_of(who, action).into_iter().for_each(|tested| moves[tested].raise(id));
                     });
                 }
@@ -126,7 +126,7 @@ fn dependences(system: &System, watched: &Watched) -> Vec<Dependence> {
     while let Some(condition) = pending.pop() {
         match (variable_test(system, condition, true), condition) {
             (Some((variable, values)), _) => dependences[variable].tests.push(values),
-            (_, Condition::Constant(_) | Condition::Takes(..)) => {}
+            (_, Condition::Constant(_) | Condition::Takes(..) | Condition::Defined(_)) => {}
             (_, &Condition::Is(variable, _)) => whole.push(variable),
             (_, &Condition::SameName(left, right)) => whole.extend([left, right]),
             (_, Condition::Compare(test)) => {

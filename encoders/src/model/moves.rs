@@ -11,7 +11,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::conditions::{each_action, each_conjunct};
+use super::conditions::each_conjunct;
 use super::protocol::Protocol;
 use crate::circuit::{Circuit, Lit};
 use crate::system::{ActionId, AgentId, Condition, System, Value};
@@ -98,5 +98,12 @@ fn by_tests(system: &System, protocols: &[Protocol], circuit: &mut Circuit) -> (
 }
 
 fn mark_tested(condition: &Condition, tests: &mut [Vec<Tests>]) {
-    each_action(condition, &mut |agent, action| tests[agent][action].elsewhere = true);
+    match condition {
+        &Condition::Takes(agent, action) => tests[agent][action].elsewhere = true,
+        Condition::Not(body) => mark_tested(body, tests),
+        Condition::And(operands) | Condition::Or(operands) | Condition::Xor(operands) => {
+            operands.iter().for_each(|operand| mark_tested(operand, tests));
+        }
+        _ => {}
+    }
 }

@@ -22,6 +22,7 @@ impl<'a> Demands<'a> {
                 Formula::Next(_) => "a next-step operator",
                 Formula::Related(_, Relation::Previous | Relation::Earlier, _) => "a past operator",
                 Formula::Coalition(..) | Formula::Bound(..) | Formula::Same(..) => "a coalition operator",
+                Formula::Timed(..) => "an interval of time",
                 ref harmless => {
                     match *harmless {
                         Formula::Proposition(proposition) => atoms.push(&system.propositions[proposition].condition),
