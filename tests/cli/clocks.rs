@@ -82,9 +82,10 @@ fn a_clock_is_only_reset() {
 
 #[test]
 fn an_invariant_is_a_condition_without_clocks_and_a_conjunction_of_bounds() {
-    for line in ["s = warm : y <= 2 or x <= 1", "s = warm : y <> 2", "s = warm : trays = 0", "x > 1 : y <= 2"] {
+    for line in ["s = warm : y <= 2 or x <= 1", "s = warm : y <> 2", "s = warm : trays = 0"] {
         assert_change_refused("s = warm : y <= 2", line, "invariant");
     }
+    assert_change_refused("s = warm : y <= 2", "x > 1 : y <= 2", "cannot test a clock");
 }
 
 #[test]

@@ -144,7 +144,7 @@ fn a_missing_damaged_or_newer_map_is_named() {
         (with("layout", json!(null)), "damaged"),
         (with("formula", json!(9)), "no formula 9"),
         (with("model", json!("Agent")), MAP),
-        (with("version", json!(map["version"].as_u64().unwrap() + 1)), "needs a newer episat"),
+        (with("version", json!(1000)), "needs a newer episat"),
     ];
     for (damaged, fault) in maps {
         folder.write(MAP, damaged);

@@ -71,7 +71,8 @@ fn a_private_cycle_does_not_hide_other_agents() {
 fn a_private_choice_is_not_made_early_for_a_branching_formula() {
     for other_way in ["left", "right"] {
         let edges = [("s = 0", "left", 1), ("s = 0", other_way, 2), ("s = 1", "win", 3), ("s = 2", "lose", 4)];
-        let agents = [agent("Ann", &edges), agent("Bob", &[("s = 0", "b", 1)])];
+        // In CTL* only infinite paths count, so Bob goes on for ever.
+        let agents = [agent("Ann", &edges), agent("Bob", &[("s = 0", "b", 1), ("s = 1", "rest", 1)])];
         let propositions = "won if Ann.s = 3; lost if Ann.s = 4; q if Bob.s = 1;";
         assert_reduced_verdict(&model(&agents, propositions, "EF (q and (EF won) and (EF lost))"), true);
         assert_reduced_verdict(&model(&agents, propositions, "CTL* E (F (q and (E (F won)) and (E (F lost))))"), true);

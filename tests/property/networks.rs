@@ -42,6 +42,17 @@ pub fn network(random: &mut Random) -> Model {
     }
 }
 
+/// Each proposition needs several agents to have moved, so a witness has steps that can be taken together.
+pub fn network_with_distant_goals(random: &mut Random) -> Model {
+    let model = network(random);
+    let proposition = |name| {
+        let moved = random.non_empty_subset(&model.agents, 50).into_iter().map(|agent| format!("{agent}.at <> 0"));
+        let sign = if moved.len() > 1 && random.percent(50) { "!" } else { "" };
+        format!("  {name} if {sign}({});\n", Vec::from_iter(moved).join(" and "))
+    };
+    Model { evaluation: PROPOSITIONS.map(proposition).concat(), ..model }
+}
+
 impl Automaton {
     fn random(random: &mut Random, name: &'static str) -> Automaton {
         let size = random.pick(&[2, 3, 3, 4]);

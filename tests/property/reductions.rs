@@ -2,13 +2,13 @@
 
 use crate::configurations::has_instance;
 use crate::formulas::{Logic, Shape};
-use crate::networks::network;
+use crate::networks::{network, network_with_distant_goals};
 use crate::seeds::{Tally, for_each_model};
 use crate::subject::{Case, Fairness, Subject};
 use crate::support::verdict;
 
 const SEEDS: u64 = 150;
-const SAT_SEEDS: u64 = 50;
+const SAT_SEEDS: u64 = 100;
 const MAX_BOUND: u64 = 4;
 
 fn compare_reduced(subject: &Subject, tally: &mut Tally) {
@@ -64,7 +64,7 @@ fn is_satisfiable(subject: &Subject, case: &Case, bound: u64) -> bool {
 }
 
 fn take_parallel_steps(logic: Logic) {
-    let tally = for_each_model(SAT_SEEDS, logic, network, compare_parallel);
+    let tally = for_each_model(SAT_SEEDS, logic, network_with_distant_goals, compare_parallel);
     tally.require("smaller bound", 10);
     tally.require("emitted", 4);
     tally.require("refused", 30);

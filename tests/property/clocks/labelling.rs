@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::formulas::{Formula, Interval, Paths, Viewpoint};
 use super::models::Model;
-use super::regions::{Edge, RegionGraph, State};
+use super::regions::{Edge, RegionGraph, STOPWATCH, State};
 
 /// One truth value for each state.
 type Set = Vec<bool>;
@@ -115,8 +115,8 @@ impl Labelling<'_> {
         self.until(within, &recurrent)
     }
 
-    /// Time can diverge in a cycle with a delay if no clock stays bounded without a reset. The stopwatch is never reset
-    /// on a path, so a cycle with a delay has it above c_max already.
+    /// Time can diverge in a cycle with a delay if no clock stays bounded without a reset. That goes for the
+    /// stopwatch too, which ever shorter delays could keep inside one region.
     fn lets_time_diverge_fairly(&self, component: &[usize]) -> bool {
         let meets = |test: &dyn Fn(&State) -> bool| component.iter().any(|&state| test(&self.graph.states[state]));
         let has_delay = || {
@@ -124,7 +124,7 @@ impl Labelling<'_> {
             let mut edges = component.iter().flat_map(|&state| &self.graph.successors[state]);
             edges.any(|edge| edge.is_delay && members.contains(&edge.other_end))
         };
-        (0..self.model.clock_count).all(|clock| meets(&|state| state.region.is_zero_or_above_all_constants(clock)))
+        (0..self.model.clock_count).chain([STOPWATCH]).all(|clock| meets(&|state| state.region.is_zero_or_above_all_constants(clock)))
             && self.model.fairness.iter().all(|&(agent, location)| meets(&|state| state.locations[agent] == location))
             && has_delay()
     }

@@ -6,7 +6,7 @@ use super::formulas::Interval;
 use super::models::{ACTIONS, Agent, Bound, Guard, MOST_AGENTS, MOST_CLOCKS, Model};
 
 /// The clock that measures the time since a temporal operator began.
-const STOPWATCH: usize = MOST_CLOCKS;
+pub const STOPWATCH: usize = MOST_CLOCKS;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Region {
