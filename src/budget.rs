@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use episat_encoders::bmc;
-use episat_solver_adapters::Stop;
+use episat_solver_adapters::{Certifier, Embedded, SatSolver, Stop};
 
 #[derive(Clone)]
 pub struct Budget {
@@ -12,6 +12,8 @@ pub struct Budget {
     pub memory: usize,
     /// Where the engine says what it is doing, if someone is watching.
     pub activity: Option<Arc<Mutex<String>>>,
+    /// With it, no unsatisfiable answer is free: each needs a proof.
+    pub certifier: Option<Certifier>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -26,7 +28,15 @@ pub enum GaveUp {
 
 impl Budget {
     pub fn unlimited() -> Budget {
-        Budget { stop: Stop::default(), memory: default_memory(), activity: None }
+        Budget { stop: Stop::default(), memory: default_memory(), activity: None, certifier: None }
+    }
+
+    /// For the questions that always go to the embedded solver.
+    pub fn solver(&self, solver: Embedded) -> Box<dyn SatSolver> {
+        match &self.certifier {
+            Some(certifier) => certifier.audit(solver),
+            None => Box::new(solver),
+        }
     }
 
     pub fn report(&self, activity: std::fmt::Arguments) {

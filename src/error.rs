@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use episat_solver_adapters::SolverError;
+use episat_solver_adapters::{Fault, SolverError};
 
 use crate::budget::GaveUp;
 
@@ -15,6 +15,19 @@ pub struct Error {
     message: String,
     /// The message is a list of diagnostics, each with its own heading.
     pub(crate) has_heading: bool,
+    /// For an error from finding or running a solver.
+    pub(crate) blame: Option<Blame>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Blame {
+    /// The solver did not get to run.
+    Circumstances,
+    /// It crashed, or printed no answer that can be read.
+    Breakdown,
+    WrongAnswer {
+        claims_witness: bool,
+    },
 }
 
 /// Where the fault lies.
@@ -34,11 +47,11 @@ impl Error {
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Error {
-        Error { kind: ErrorKind::Input, message: message.into(), has_heading: false }
+        Error { kind: ErrorKind::Input, message: message.into(), has_heading: false, blame: None }
     }
 
     pub(crate) fn answer(message: impl Into<String>) -> Error {
-        Error { kind: ErrorKind::Answer, message: message.into(), has_heading: false }
+        Error { kind: ErrorKind::Answer, message: message.into(), has_heading: false, blame: None }
     }
 
     pub(crate) fn diagnostics(rendered: String) -> Error {
@@ -56,10 +69,16 @@ impl Error {
 
 impl From<SolverError> for Error {
     fn from(error: SolverError) -> Error {
-        match error {
-            SolverError::BadCommand { .. } => Error::input(error.to_string()),
-            _ => Error::answer(error.to_string()),
-        }
+        let blame = match &error {
+            SolverError::BadCommand { .. } => return Error::input(error.to_string()),
+            SolverError::Failed { fault, .. } => match fault {
+                Fault::FalsifiedClause { .. } => Blame::WrongAnswer { claims_witness: true },
+                Fault::ProofRejected(_) | Fault::HasModel => Blame::WrongAnswer { claims_witness: false },
+                _ => Blame::Breakdown,
+            },
+            _ => Blame::Circumstances,
+        };
+        Error { blame: Some(blame), ..Error::answer(error.to_string()) }
     }
 }
 

@@ -22,6 +22,7 @@
 //! ```
 #![warn(missing_docs)]
 
+mod bench;
 mod budget;
 mod cli;
 mod engines;
@@ -29,12 +30,15 @@ mod error;
 mod families;
 mod instance;
 mod ispl;
+mod markup;
 mod model;
 mod options;
 mod outcome;
 mod problem;
 mod semantics;
+mod settings_file;
 mod shorten;
+mod solver_files;
 mod stored;
 mod strategy;
 mod symbolic;

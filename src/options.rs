@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use episat_encoders::bmc::Encoding;
+use episat_solver_adapters::Choice;
 
 /// A method of deciding formulas.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -75,8 +76,10 @@ pub struct Options {
     pub max_bound: Option<usize>,
     /// For each formula.
     pub timeout: Option<Duration>,
-    /// The hardware model checker, whatever the engine.
-    pub(crate) checker: Option<String>,
+    /// Solvers that race with `solver`, and how all of them are run.
+    pub(crate) choice: Choice,
+    /// The hardware model checkers, whatever the engine.
+    pub(crate) checkers: Vec<String>,
     pub(crate) encoding: Encoding,
     /// The folder for all that goes to a solver and comes back.
     pub(crate) keep: Option<PathBuf>,

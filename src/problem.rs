@@ -10,7 +10,7 @@ use episat_encoders::goal::Goal;
 use episat_encoders::model::Model;
 use episat_encoders::system::{Extension, Specification, System};
 use episat_encoders::timed::Discretisation;
-use episat_solver_adapters::{Answer, Embedded, SatSolver};
+use episat_solver_adapters::{Answer, Embedded};
 
 use crate::budget::{Budget, GaveUp};
 use crate::error::Error;
@@ -150,8 +150,9 @@ fn is_refuted(circuit: &Circuit, root: Lit, conflicts: i32, budget: &Budget) -> 
         return Ok(root == Lit::FALSE);
     }
     let mut solver = Embedded::new();
-    Clausifier::for_root(circuit, root).assert(circuit, root, &mut |clause: &[i32]| solver.add_clause(clause));
     solver.limit_conflicts(conflicts);
-    let answer = solver.solve(&[], &budget.stop);
-    budget.check_time().map(|()| matches!(answer, Ok(Answer::Unsatisfiable)))
+    let mut solver = budget.solver(solver);
+    Clausifier::for_root(circuit, root).assert(circuit, root, &mut |clause: &[i32]| solver.add_clause(clause));
+    let answer = solver.solve(&[], &budget.stop).map_err(|error| GaveUp::Because(error.to_string()))?;
+    budget.check_time().map(|()| answer == Answer::Unsatisfiable)
 }

@@ -9,7 +9,16 @@ pub fn shortened(text: &str, most: usize) -> Cow<'_, str> {
 
 /// As in `1 path` and `2 paths`.
 pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    format!(
+        "{count} {noun}{}",
+        if count == 1 {
+            ""
+        } else if noun.ends_with("ch") {
+            "es"
+        } else {
+            "s"
+        }
+    )
 }
 
 /// A bound that counts parallel steps says so, since the witness can have more single ones.

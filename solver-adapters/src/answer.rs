@@ -22,6 +22,10 @@ impl Answer {
         Ok(stated_answer(output, variables)?.unwrap_or(Answer::Unknown))
     }
 
+    pub fn verdict(&self) -> Option<bool> {
+        (*self != Answer::Unknown).then(|| *self != Answer::Unsatisfiable)
+    }
+
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         match self {
             Answer::Unknown => writeln!(out, "s UNKNOWN"),

@@ -29,6 +29,10 @@ const ABC_READ_FAILURES: [&str; 4] =
     ["Reading AIG from file has failed", "Cannot open input file", "There is no current network", "no primary outputs"];
 
 impl CircuitAnswer {
+    pub fn verdict(&self) -> Option<bool> {
+        (*self != CircuitAnswer::Unknown).then(|| *self != CircuitAnswer::Safe)
+    }
+
     /// There is none if the text has no verdict at all.
     pub fn parse(output: &str, inputs: &[&str], latches: usize) -> Result<Option<CircuitAnswer>, CircuitAnswerError> {
         let lines: Vec<&str> =

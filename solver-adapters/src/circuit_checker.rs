@@ -1,14 +1,12 @@
 //! Runs a hardware model checker on a binary AIGER file: ABC, or any that answers in the competition's format.
 
-use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
 use crate::circuit_answer::CircuitAnswer;
-use crate::external::substitute;
-use crate::known::known_solver;
-use crate::process::{self, Ending};
-use crate::{ExternalSolver, Fault, SolverError, Stop};
+use crate::external::FILE_PLACEHOLDER;
+use crate::process::{Ending, Outcome};
+use crate::{Choice, Definition, ExternalSolver, Fault, Notes, SolverError, SolverKind, Stop, race};
 
 pub(crate) const ABC_PROGRAMS: [&str; 2] = ["berkeley-abc", "abc"];
 const OUTPUT_LIMIT: usize = 1 << 30;
@@ -26,6 +24,12 @@ pub(crate) const ABC_METHODS: [(&str, &[&str]); 4] = [
 
 #[derive(Clone, Debug)]
 pub struct CircuitChecker {
+    members: Vec<Member>,
+    notes: Notes,
+}
+
+#[derive(Clone, Debug)]
+struct Member {
     solver: ExternalSolver,
     /// ABC's commands, of which each is tried if the one before gave up. Empty for any other checker.
     methods: &'static [&'static str],
@@ -39,53 +43,65 @@ pub struct CircuitFile<'a> {
     pub latches: usize,
 }
 
+/// ABC, if the name is that of one of its methods.
+pub(crate) fn abc(name: &str) -> Option<Result<ExternalSolver, SolverError>> {
+    ABC_METHODS.iter().find(|method| method.0 == name)?;
+    let definition =
+        Definition { kind: SolverKind::Aiger, version: Some("-s -q version".into()), ..Default::default() };
+    let advice = "install ABC (Debian: `apt install berkeley-abc`), or give another hardware model checker as a command \
+                  with `{}` for the file";
+    Some(match ABC_PROGRAMS.iter().find_map(|name| which::which(name).ok()) {
+        Some(program) => Ok(ExternalSolver::new(name, program, vec![FILE_PLACEHOLDER.into()], definition)),
+        None => Err(SolverError::NotFound { solver: name.to_owned(), advice: advice.to_owned() }),
+    })
+}
+
 impl CircuitChecker {
-    /// Resolves `abc`, `abc-pdr`, `abc-bmc3`, a program's name, a path, or a command with `{}` for the file.
-    pub fn find(spec: &str) -> Result<CircuitChecker, SolverError> {
-        if let Some(&(_, methods)) = ABC_METHODS.iter().find(|method| method.0 == spec) {
-            let program =
-                ABC_PROGRAMS.iter().find_map(|name| which::which(name).ok()).ok_or_else(|| SolverError::NotFound {
-                    solver: spec.to_owned(),
-                    advice:
-                        "install ABC (Debian: `apt install berkeley-abc`), or give another hardware model checker as a \
-                         command with `{}` for the file"
-                            .to_owned(),
-                })?;
-            let solver =
-                ExternalSolver { name: spec.to_owned(), program, arguments: Vec::new(), writes_result_file: false };
-            return Ok(CircuitChecker { solver, methods });
-        }
-        let solver = crate::find::external(spec).map_err(|error| match error {
-            SolverError::NotFound { solver, .. } if !solver.contains(['/', ' ']) => {
+    pub(crate) fn new(choice: &Choice) -> Result<CircuitChecker, SolverError> {
+        let members = choice.specs.iter().map(|spec| Member::find(spec, choice)).collect::<Result<_, _>>()?;
+        Ok(CircuitChecker { members, notes: choice.notes.clone() })
+    }
+
+    /// The answer, with the text that it was read from. The caller must run a witness on the circuit.
+    pub fn check(&self, circuit: CircuitFile, stop: &Stop) -> Result<(CircuitAnswer, String), SolverError> {
+        let (name, check) = (|m: &Member| m.solver.name.clone(), |m: &Member, stop: &Stop| m.check(circuit, stop));
+        race::first_answer(&self.members, name, check, |result| result.0.verdict(), &self.notes, stop)
+    }
+
+    pub fn name(&self) -> String {
+        race::joint_name(self.members.iter().map(|member| member.solver.name.clone()))
+    }
+}
+
+impl Member {
+    /// Resolves `abc`, `abc-pdr`, `abc-bmc3`, a solver's name, a path, or a command with `{}` for the file.
+    fn find(spec: &str, choice: &Choice) -> Result<Member, SolverError> {
+        let named = ABC_METHODS.iter().find(|method| method.0 == spec).map(|method| method.1);
+        let solver = choice.external(spec, SolverKind::Aiger).map_err(|error| match error {
+            SolverError::NotFound { solver, .. } if named.is_none() && !solver.contains(['/', ' ']) => {
                 let advice = "give abc, abc-pdr, abc-bmc3, a path, or a command with `{}` for the file".to_owned();
                 SolverError::NotFound { solver, advice }
             }
             other => other,
         })?;
-        if known_solver(&solver.program).is_some() {
-            return Err(SolverError::BadCommand {
-                command: spec.to_owned(),
-                problem: "is a SAT solver, and reads no AIGER",
-            });
+        if crate::known::known_solver(&solver.program).is_some() {
+            let problem = "is a solver for SAT, and reads no AIGER".to_owned();
+            return Err(SolverError::BadCommand { command: spec.to_owned(), problem });
         }
         let is_abc = solver.arguments.len() == 1 && ABC_PROGRAMS.iter().any(|name| solver.program.ends_with(name));
-        Ok(CircuitChecker { solver, methods: if is_abc { SHORT_BMC3_THEN_PDR } else { &[] } })
+        Ok(Member { solver, methods: if is_abc { named.unwrap_or(SHORT_BMC3_THEN_PDR) } else { &[] } })
     }
 
-    /// The answer, with the text that it was read from. The caller must run a witness on the circuit.
-    pub fn check(&self, circuit: CircuitFile, stop: &Stop) -> Result<(CircuitAnswer, String), SolverError> {
-        let (temporary, mut file) = self.solver.temporary_file(".aig")?;
-        file.write_all(circuit.bytes).map_err(|cause| self.solver.io_error("write the circuit".to_owned(), cause))?;
-        let path = std::path::absolute(temporary.path())
-            .map_err(|cause| self.solver.io_error("find the circuit".to_owned(), cause))?;
+    fn check(&self, circuit: CircuitFile, stop: &Stop) -> Result<(CircuitAnswer, String), SolverError> {
+        let temporary = self.solver.temporary_copy(circuit.bytes, ".aig")?;
+        let path = temporary.path();
         if self.methods.is_empty() {
-            let arguments = self.solver.arguments.iter().map(|argument| substitute(argument, &path));
-            return self.run(Command::new(&self.solver.program).args(arguments), circuit, stop);
+            return self.run(&mut self.solver.command(path), circuit, stop);
         }
         let mut result = (CircuitAnswer::Unknown, String::new());
         for method in self.methods {
             if result.0 == CircuitAnswer::Unknown {
-                result = self.run(&mut self.abc(method, &path), circuit, stop)?;
+                result = self.run(&mut self.abc(method, path), circuit, stop)?;
             }
         }
         Ok(result)
@@ -107,8 +123,7 @@ impl CircuitChecker {
         circuit: CircuitFile,
         stop: &Stop,
     ) -> Result<(CircuitAnswer, String), SolverError> {
-        let process::Outcome { ending, stdout, stderr } = process::run(command, OUTPUT_LIMIT, stop)
-            .map_err(|cause| self.solver.io_error(format!("run {}", self.solver.program.display()), cause))?;
+        let Outcome { ending, stdout, stderr } = self.solver.run(command, OUTPUT_LIMIT, stop)?;
         let judged = match ending {
             Ending::Stopped => return Ok((CircuitAnswer::Unknown, String::new())),
             Ending::Flooded => Err(Fault::Flooded { limit: OUTPUT_LIMIT }),
@@ -123,10 +138,6 @@ impl CircuitChecker {
             Ok(answer) => Ok((answer, stdout)),
             Err(fault) => Err(SolverError::Failed { solver: self.solver.name.clone(), fault, stdout, stderr }),
         }
-    }
-
-    pub fn name(&self) -> &str {
-        &self.solver.name
     }
 }
 

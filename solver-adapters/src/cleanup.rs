@@ -15,9 +15,11 @@ pub(crate) struct Registry {
     /// Each group by the process id of its leader.
     pub process_groups: Vec<u32>,
     pub files: Vec<PathBuf>,
+    pub folders: Vec<PathBuf>,
 }
 
-static REGISTRY: Mutex<Registry> = Mutex::new(Registry { process_groups: Vec::new(), files: Vec::new() });
+static REGISTRY: Mutex<Registry> =
+    Mutex::new(Registry { process_groups: Vec::new(), files: Vec::new(), folders: Vec::new() });
 
 pub(crate) fn registry() -> MutexGuard<'static, Registry> {
     // The lists stay valid whatever panicked.
@@ -61,6 +63,9 @@ fn clean_up_and_die(signal: c_int) -> ! {
     }
     for file in &registry.files {
         let _ = std::fs::remove_file(file);
+    }
+    for folder in &registry.folders {
+        let _ = std::fs::remove_dir_all(folder);
     }
     let _ = signal_hook::low_level::emulate_default_handler(signal);
     signal_hook::low_level::exit(128 + signal)

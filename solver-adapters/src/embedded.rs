@@ -1,5 +1,8 @@
 //! CaDiCaL, linked into the program. It keeps what it has learned from one call to the next.
 
+use std::io;
+use std::path::Path;
+
 use cadical_sys::{CaDiCal, Status, Terminator};
 
 use crate::solver::invalid_literal;
@@ -22,7 +25,7 @@ pub struct Embedded {
 }
 
 impl Embedded {
-    pub(crate) const NAME: &str = "embedded";
+    pub const NAME: &str = "embedded";
 
     pub fn new() -> Self {
         let mut cadical = CaDiCal::new();
@@ -39,9 +42,19 @@ impl Embedded {
         solver
     }
 
-    /// Right after an unsatisfiable answer: whether it rests on this assumption.
-    pub fn was_needed(&mut self, assumption: i32) -> bool {
-        self.cadical.failed(assumption)
+    /// It writes a binary DRAT proof, which is whole after [`end_proof`](Self::end_proof).
+    pub fn with_proof(path: &Path) -> io::Result<Self> {
+        let mut solver = Self::new();
+        // `CADICAL_*` environment variables could ask for another format.
+        ["lrat", "frat", "idrup", "lidrup", "veripb"].into_iter().for_each(|option| _ = solver.cadical.set(option, 0));
+        match path.to_str().is_some_and(|path| solver.cadical.trace_proof2(path)) {
+            true => Ok(solver),
+            false => Err(io::Error::other(format!("{} cannot be opened", path.display()))),
+        }
+    }
+
+    pub fn end_proof(mut self) {
+        self.cadical.close_proof_trace(false);
     }
 
     /// Makes the next `solve` give up after this many conflicts. A negative number means no limit.
@@ -58,12 +71,7 @@ impl Embedded {
         let model = Assignment::from_fn(self.cadical.vars(), |variable| self.cadical.val(variable) > 0);
         match assumptions.iter().find(|&&literal| !model.value(literal)) {
             None => Ok(model),
-            Some(&literal) => Err(SolverError::Failed {
-                solver: Self::NAME.to_owned(),
-                fault: Fault::FalsifiedAssumption { literal },
-                stdout: String::new(),
-                stderr: String::new(),
-            }),
+            Some(&literal) => Err(SolverError::failed(Self::NAME, Fault::FalsifiedAssumption { literal })),
         }
     }
 }
@@ -75,6 +83,10 @@ impl Default for Embedded {
 }
 
 impl SatSolver for Embedded {
+    fn was_needed(&mut self, assumption: i32) -> bool {
+        self.cadical.failed(assumption)
+    }
+
     fn add_clause(&mut self, clause: &[i32]) {
         self.invalid_literal = self.invalid_literal.or(invalid_literal(clause));
         if self.invalid_literal.is_none() {

@@ -16,9 +16,11 @@ pub enum SolverError {
     #[error("solver `{}` is not an executable file", path.display())]
     NotExecutable { path: PathBuf },
     #[error("solver command `{command}` {problem}")]
-    BadCommand { command: String, problem: &'static str },
+    BadCommand { command: String, problem: String },
     #[error("solver `{solver}`: cannot {action}: {cause}")]
     Io { solver: String, action: String, cause: io::Error },
+    #[error("solvers `{0}` and `{1}` gave opposite answers")]
+    Disagreement(String, String),
     #[error("solver `{solver}` was given the invalid literal {literal}")]
     InvalidLiteral { solver: String, literal: i32 },
     /// The solver ran, but its answer cannot be used.
@@ -45,9 +47,21 @@ pub enum Fault {
     FalsifiedClause { number: usize },
     #[error("gave a wrong model: it falsifies the assumption {literal}")]
     FalsifiedAssumption { literal: i32 },
+    #[error("answered unsatisfiable, but its proof was rejected: {0}")]
+    ProofRejected(String),
+    #[error("answered unsatisfiable, but the formula has a model")]
+    HasModel,
 }
 
 impl SolverError {
+    pub(crate) fn failed(solver: &str, fault: Fault) -> SolverError {
+        SolverError::Failed { solver: solver.to_owned(), fault, stdout: String::new(), stderr: String::new() }
+    }
+
+    pub(crate) fn io<'a>(solver: &'a str, action: &'a str) -> impl Fn(io::Error) -> SolverError + 'a {
+        move |cause| SolverError::Io { solver: solver.to_owned(), action: action.to_owned(), cause }
+    }
+
     /// What a failed solver printed: its standard output, or its standard error if that is all there is.
     pub fn output(&self) -> Option<&str> {
         match self {

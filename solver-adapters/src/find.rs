@@ -3,30 +3,43 @@
 use std::path::{Path, PathBuf};
 
 use crate::external::FILE_PLACEHOLDER;
-use crate::known::{KNOWN_SOLVERS, known_solver};
-use crate::{Embedded, ExternalSolver, SolverError};
+use crate::known::{KnownSolver, known_solver};
+use crate::{Catalogue, Definition, ExternalSolver, SolverError};
 
 const MOST_TYPING_ERRORS: usize = 2;
 
-pub(crate) fn external(spec: &str) -> Result<ExternalSolver, SolverError> {
-    if spec.contains(FILE_PLACEHOLDER) && !Path::new(spec).is_file() { from_template(spec) } else { from_program(spec) }
+pub(crate) fn external(spec: &str, catalogue: &Catalogue) -> Result<ExternalSolver, SolverError> {
+    if let Some(definition) = catalogue.get(spec) {
+        let (program, arguments) = split_command(&definition.command, catalogue)?;
+        Ok(ExternalSolver::new(spec, program, arguments, definition.clone()))
+    } else if spec.contains(FILE_PLACEHOLDER) && !Path::new(spec).is_file() {
+        from_command(spec, catalogue)
+    } else {
+        from_program(spec, catalogue)
+    }
 }
 
-fn from_program(spec: &str) -> Result<ExternalSolver, SolverError> {
-    let program = locate(spec)?;
+fn from_program(spec: &str, catalogue: &Catalogue) -> Result<ExternalSolver, SolverError> {
+    let program = locate(spec, catalogue)?;
     let known = known_solver(&program);
     let options = known.map_or(&[][..], |known| known.options);
-    Ok(ExternalSolver {
-        name: spec.to_owned(),
-        program,
-        arguments: options.iter().chain(&[FILE_PLACEHOLDER]).map(|&word| word.to_owned()).collect(),
-        writes_result_file: known.is_some_and(|known| known.writes_result_file),
-    })
+    let arguments = options.iter().chain(&[FILE_PLACEHOLDER]).map(|&word| word.to_owned()).collect();
+    Ok(ExternalSolver::new(spec, program, arguments, known.map(KnownSolver::definition).unwrap_or_default()))
 }
 
-fn from_template(template: &str) -> Result<ExternalSolver, SolverError> {
-    let bad = |problem| SolverError::BadCommand { command: template.to_owned(), problem };
-    let words = shlex::split(template).ok_or_else(|| bad("has an unclosed quote or ends in a backslash"))?;
+fn from_command(command: &str, catalogue: &Catalogue) -> Result<ExternalSolver, SolverError> {
+    let (program, arguments) = split_command(command, catalogue)?;
+    // A known solver keeps its result file and its proof, unless the command may name such a file itself.
+    let known = known_solver(&program).filter(|_| arguments.last().is_some_and(|last| last == FILE_PLACEHOLDER));
+    let mut definition: Definition = known.map(KnownSolver::definition).unwrap_or_default();
+    // Some solvers refuse an option that is given twice.
+    (definition.seed, definition.time) = (None, None);
+    Ok(ExternalSolver::new(command, program, arguments, definition))
+}
+
+fn split_command(command: &str, catalogue: &Catalogue) -> Result<(PathBuf, Vec<String>), SolverError> {
+    let bad = |problem: &str| SolverError::BadCommand { command: command.to_owned(), problem: problem.to_owned() };
+    let words = shlex::split(command).ok_or_else(|| bad("has an unclosed quote or ends in a backslash"))?;
     let (program, arguments) = words
         .split_first()
         .filter(|(_, arguments)| arguments.iter().any(|argument| argument.contains(FILE_PLACEHOLDER)))
@@ -34,26 +47,22 @@ fn from_template(template: &str) -> Result<ExternalSolver, SolverError> {
     if arguments.iter().any(|argument| matches!(argument.as_str(), "|" | "<" | ">" | "&&" | "2>&1")) {
         return Err(bad("is run without a shell; for pipes and redirections write `sh -c '... \"$0\" ...' {}`"));
     }
-    let program = locate(program)?;
-    // MiniSat shows a model only in a result file, so it gets one unless the command may name its own.
-    let writes_result_file = known_solver(&program).is_some_and(|known| known.writes_result_file)
-        && arguments.last().is_some_and(|last| last == FILE_PLACEHOLDER);
-    Ok(ExternalSolver { name: template.to_owned(), program, arguments: arguments.to_vec(), writes_result_file })
+    Ok((locate(program, catalogue)?, arguments.to_vec()))
 }
 
 /// Looks for a bare name on `PATH` first, and then takes `program` as a path.
-fn locate(program: &str) -> Result<PathBuf, SolverError> {
+fn locate(program: &str, catalogue: &Catalogue) -> Result<PathBuf, SolverError> {
     let path = Path::new(program);
     which::which(program).or_else(|_| which::which(Path::new(".").join(path))).map_err(|_| {
         if program.contains('/') && path.exists() {
             SolverError::NotExecutable { path: path.to_owned() }
         } else {
-            SolverError::NotFound { solver: program.to_owned(), advice: advice(program) }
+            SolverError::NotFound { solver: program.to_owned(), advice: advice(program, catalogue) }
         }
     })
 }
 
-fn advice(program: &str) -> String {
+fn advice(program: &str, catalogue: &Catalogue) -> String {
     if program.trim().contains(' ') {
         return "there is no such file, and a command needs `{}` where the formula's file goes".to_owned();
     }
@@ -63,7 +72,7 @@ fn advice(program: &str) -> String {
     if let Some(known) = known_solver(Path::new(program)) {
         return format!("{}, or give its path", known.how_to_install);
     }
-    let names: Vec<_> = [Embedded::NAME].into_iter().chain(KNOWN_SOLVERS.iter().map(|known| known.name)).collect();
+    let names: Vec<_> = catalogue.names().filter(|name| *name != program).collect();
     let typed = program.to_lowercase();
     match names.iter().map(|name| (edit_distance(&typed, name), name)).min() {
         Some((distance, name)) if distance <= MOST_TYPING_ERRORS => format!("did you mean `{name}`?"),

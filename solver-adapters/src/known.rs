@@ -2,59 +2,91 @@
 
 use std::path::Path;
 
+use crate::{Definition, SolverKind};
+
+/// The texts are as in a [`Definition`], and empty where the solver has no such option.
 pub(crate) struct KnownSolver {
     pub name: &'static str,
-    /// What comes before the file, to keep the solver quiet.
+    pub kind: SolverKind,
+    /// What comes before the file.
     pub options: &'static [&'static str],
-    /// Whether the answer goes to a second file, named after the first, and not to standard output.
-    pub writes_result_file: bool,
-    pub version_option: Option<&'static str>,
-    pub abilities: &'static str,
+    version: &'static str,
+    seed: &'static str,
+    time: &'static str,
+    proof: &'static str,
+    result_file: bool,
     pub how_to_install: &'static str,
 }
 
+const CADICAL: KnownSolver = KnownSolver {
+    name: "cadical",
+    kind: SolverKind::Sat,
+    options: &["-q"],
+    version: "--version",
+    seed: "--seed={}",
+    time: "-t {}",
+    proof: "{}",
+    result_file: false,
+    how_to_install: "install it (Debian: `apt install cadical`)",
+};
+
 pub(crate) const KNOWN_SOLVERS: &[KnownSolver] = &[
-    KnownSolver {
-        name: "cadical",
-        options: &["-q"],
-        writes_result_file: false,
-        version_option: Some("--version"),
-        abilities: "SAT",
-        how_to_install: "install it (Debian: `apt install cadical`)",
-    },
+    CADICAL,
     KnownSolver {
         name: "kissat",
-        options: &["-q"],
-        writes_result_file: false,
-        version_option: Some("--version"),
-        abilities: "SAT",
+        time: "--time={}",
         how_to_install: "build it from https://github.com/arminbiere/kissat and put it on PATH",
+        ..CADICAL
     },
     KnownSolver {
         name: "picosat",
         options: &[],
-        writes_result_file: false,
-        version_option: Some("--version"),
-        abilities: "SAT",
+        seed: "-s {}",
+        time: "-L {}",
+        proof: "-R {}",
         how_to_install: "install it (Debian: `apt install picosat`)",
+        ..CADICAL
     },
     KnownSolver {
         name: "minisat",
         options: &["-verb=0"],
-        writes_result_file: true,
-        version_option: None,
-        abilities: "SAT",
+        version: "",
+        seed: "-rnd-seed={}",
+        time: "-cpu-lim={}",
+        proof: "",
+        result_file: true,
         how_to_install: "install it (Debian: `apt install minisat`)",
+        ..CADICAL
     },
     KnownSolver {
         name: "cryptominisat5",
         options: &["--verb", "0"],
-        writes_result_file: false,
-        version_option: Some("--version"),
-        abilities: "SAT",
+        seed: "-r {}",
+        time: "--maxtime {}",
+        // Debian's version writes FRAT, which no DRAT checker reads.
+        proof: "",
         how_to_install: "install it (Debian: `apt install cryptominisat`)",
+        ..CADICAL
+    },
+    KnownSolver {
+        name: "depqbf",
+        kind: SolverKind::Qbf,
+        options: &["--qdo"],
+        time: "--max-secs={}",
+        proof: "",
+        how_to_install: "install it (Debian: `apt install depqbf`)",
+        ..CADICAL
     },
 ];
+
+impl KnownSolver {
+    /// All but the command.
+    pub fn definition(&self) -> Definition {
+        let [version, seed, time, proof] =
+            [self.version, self.seed, self.time, self.proof].map(|text| (!text.is_empty()).then(|| text.to_owned()));
+        Definition { kind: self.kind, version, seed, time, proof, result_file: self.result_file, ..Default::default() }
+    }
+}
 
 /// The row for a program, by its file name.
 pub(crate) fn known_solver(program: &Path) -> Option<&'static KnownSolver> {

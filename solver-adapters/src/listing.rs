@@ -1,15 +1,13 @@
 //! Reports which of the known solvers are installed, and in which versions.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 use std::time::Duration;
 
-use crate::circuit_checker::ABC_PROGRAMS;
 use crate::error::excerpt;
-use crate::known::{KNOWN_SOLVERS, KnownSolver};
+use crate::known::KNOWN_SOLVERS;
 use crate::process::{self, Ending};
-use crate::qbf::DEPQBF;
-use crate::{Embedded, Stop};
+use crate::{Catalogue, Choice, Embedded, ExternalSolver, SolverKind, Stop};
 
 const PROBE_TIME_LIMIT: Duration = Duration::from_secs(3);
 const PROBE_OUTPUT_LIMIT: usize = 1 << 20;
@@ -21,56 +19,54 @@ pub struct Listing {
     pub found: bool,
     pub version: Option<String>,
     pub abilities: String,
+    pub writes_proofs: bool,
 }
 
-/// The embedded solver, then every known external one, installed or not.
-pub fn list() -> Vec<Listing> {
+/// The embedded solver, then every known external one and the user's own, installed or not.
+pub fn list(catalogue: &Catalogue) -> Vec<Listing> {
     let embedded = Listing {
         name: Embedded::NAME.to_owned(),
         path: None,
         found: true,
         version: Some(Embedded::version()),
         abilities: "SAT, incremental".to_owned(),
+        writes_proofs: true,
     };
-    [embedded].into_iter().chain(KNOWN_SOLVERS.iter().map(look_up)).chain([abc(), depqbf()]).collect()
+    let known = |kind| KNOWN_SOLVERS.iter().filter(move |known| known.kind == kind).map(|known| known.name);
+    let names = known(SolverKind::Sat).chain(["abc"]).chain(known(SolverKind::Qbf));
+    let names = names.filter(|name| catalogue.get(name).is_none()).chain(catalogue.own_names());
+    let choice = Choice { catalogue: catalogue.clone(), ..Choice::default() };
+    [embedded].into_iter().chain(names.map(|name| look_up(name, &choice))).collect()
 }
 
-fn depqbf() -> Listing {
-    let path = which::which(DEPQBF).ok();
-    let version = path.as_deref().and_then(|path| probe_version(path, "--version"));
-    Listing { name: DEPQBF.to_owned(), found: path.is_some(), version, path, abilities: "QBF".to_owned() }
-}
-
-fn abc() -> Listing {
-    let path = ABC_PROGRAMS.iter().find_map(|name| which::which(name).ok());
-    let first_line = path.as_deref().and_then(|path| first_line(path, &["-s", "-q", "version"]));
-    // As in "UC Berkeley, ABC 1.01 (compiled ...)".
-    let version =
-        first_line.and_then(|line| line.split_whitespace().skip_while(|word| *word != "ABC").nth(1).map(excerpt));
-    Listing { name: "abc".to_owned(), found: path.is_some(), version, path, abilities: "AIGER: pdr, bmc3".to_owned() }
-}
-
-fn look_up(known: &KnownSolver) -> Listing {
-    let path = which::which(known.name).ok();
+fn look_up(name: &str, choice: &Choice) -> Listing {
+    let kind = choice.catalogue.kind_of(name);
+    let is_own = choice.catalogue.get(name).is_some();
+    // A file that merely lies in the working directory is not installed, and is not run.
+    let is_installed = is_own || kind == SolverKind::Aiger || which::which(name).is_ok();
+    let solver = choice.external(name, kind).ok().filter(|_| is_installed);
     Listing {
-        name: known.name.to_owned(),
-        found: path.is_some(),
-        version: path.as_deref().zip(known.version_option).and_then(|(path, option)| probe_version(path, option)),
-        path,
-        abilities: known.abilities.to_owned(),
+        name: name.to_owned(),
+        found: solver.is_some(),
+        version: solver.as_ref().and_then(probe_version),
+        abilities: if kind == SolverKind::Aiger && !is_own { "AIGER: pdr, bmc3" } else { kind.name() }.to_owned(),
+        writes_proofs: solver.as_ref().is_some_and(|solver| solver.definition.proof.is_some()),
+        path: solver.map(|solver| solver.program),
     }
 }
 
-fn probe_version(program: &Path, option: &str) -> Option<String> {
-    // Some print the version alone, others at the end of a sentence.
-    first_line(program, &[option])?.split_whitespace().next_back().map(excerpt)
-}
-
-fn first_line(program: &Path, arguments: &[&str]) -> Option<String> {
+pub(crate) fn probe_version(solver: &ExternalSolver) -> Option<String> {
+    // Words before the first option belong to the program, as the script in `sh solver.sh {}` does.
+    let program = solver.arguments.iter().take_while(|word| !word.starts_with('-') && !word.contains("{}"));
+    let mut command = Command::new(&solver.program);
+    command.args(program).args(shlex::split(solver.definition.version.as_deref()?)?);
     let stop = Stop::default().child(Some(PROBE_TIME_LIMIT));
-    let outcome = process::run(Command::new(program).args(arguments), PROBE_OUTPUT_LIMIT, &stop).ok()?;
+    let outcome = process::run(&mut command, PROBE_OUTPUT_LIMIT, &stop, None).ok()?;
     if !matches!(outcome.ending, Ending::Exited(status) if status.success()) {
         return None;
     }
-    outcome.stdout.lines().chain(outcome.stderr.lines()).next().map(str::to_owned)
+    let words = outcome.stdout.lines().chain(outcome.stderr.lines()).next()?.split_whitespace();
+    // Some print the version alone, and others in a sentence, as in "UC Berkeley, ABC 1.01 (compiled ...)".
+    let is_dotted_number = |word: &&str| word.contains('.') && word.starts_with(|first: char| first.is_ascii_digit());
+    words.clone().find(is_dotted_number).or(words.last()).map(excerpt)
 }

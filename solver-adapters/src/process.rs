@@ -7,8 +7,9 @@ use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::Stop;
 use crate::cleanup::{kill_group, registry};
+use crate::meter::Watch;
+use crate::{Meter, Stop};
 
 /// How long a stop can go unnoticed.
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
@@ -28,12 +29,19 @@ pub(crate) struct Outcome {
     pub stderr: String,
 }
 
-/// Runs `command` until it exits, `stop` fires, or it has printed more than `output_limit` bytes.
-pub(crate) fn run(command: &mut Command, output_limit: usize, stop: &Stop) -> io::Result<Outcome> {
+/// Runs `command` until it exits, `stop` fires, the meter's limit is reached, or it has printed more than
+/// `output_limit` bytes.
+pub(crate) fn run(
+    command: &mut Command,
+    output_limit: usize,
+    stop: &Stop,
+    meter: Option<&Meter>,
+) -> io::Result<Outcome> {
     if stop.is_stopped() {
         return Ok(Outcome { ending: Ending::Stopped, stdout: String::new(), stderr: String::new() });
     }
-    let mut group = ProcessGroup::spawn(command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()))?;
+    let mut group =
+        ProcessGroup::spawn(command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()), meter)?;
     let mut streams = [Stream::new(group.leader.stdout.take()), Stream::new(group.leader.stderr.take())];
     let ending = supervise(&mut group, &mut streams, output_limit, stop)?;
     let [stdout, stderr] = streams.map(|stream| into_text(stream.bytes));
@@ -65,7 +73,9 @@ fn supervise(group: &mut ProcessGroup, streams: &mut [Stream; 2], limit: usize, 
         if streams.iter().map(|stream| stream.bytes.len()).sum::<usize>() > limit {
             return Ok(Ending::Flooded);
         }
-        if stop.is_stopped_pausing(&|is_paused| group.pause(is_paused)) {
+        let leader = group.leader.id();
+        let is_over_a_limit = group.watch.as_mut().is_some_and(|watch| watch.is_over_a_limit(leader));
+        if is_over_a_limit || stop.is_stopped_pausing(&|is_paused| group.pause(is_paused)) {
             return Ok(Ending::Stopped);
         }
     }
@@ -118,20 +128,22 @@ fn read_available(streams: &mut [Stream; 2], patience: Duration) -> io::Result<b
 }
 
 /// A live process group, registered for clean-up and ended on drop.
-struct ProcessGroup {
+struct ProcessGroup<'a> {
     leader: Child,
+    watch: Option<Watch<'a>>,
     ended: bool,
 }
 
-impl ProcessGroup {
-    fn spawn(command: &mut Command) -> io::Result<Self> {
+impl<'a> ProcessGroup<'a> {
+    fn spawn(command: &mut Command, meter: Option<&'a Meter>) -> io::Result<Self> {
         command.process_group(0);
         #[cfg(target_os = "linux")]
         die_with_parent(command);
         let mut registry = registry();
+        let watch = meter.map(|meter| meter.watch(command));
         let leader = command.spawn()?;
         registry.process_groups.push(leader.id());
-        Ok(Self { leader, ended: false })
+        Ok(Self { leader, watch, ended: false })
     }
 
     /// Leaves the leader unreaped, so that the group's id cannot pass to another process before we kill it.
@@ -157,6 +169,9 @@ impl ProcessGroup {
     }
 
     fn end(&mut self) -> io::Result<ExitStatus> {
+        if let Some(watch) = self.watch.take() {
+            watch.finish(self.leader.id(), self.leader_has_exited().unwrap_or(false));
+        }
         if !std::mem::replace(&mut self.ended, true) {
             let mut registry = registry();
             kill_group(self.leader.id());
@@ -166,7 +181,7 @@ impl ProcessGroup {
     }
 }
 
-impl Drop for ProcessGroup {
+impl Drop for ProcessGroup<'_> {
     fn drop(&mut self) {
         let _ = self.end();
     }

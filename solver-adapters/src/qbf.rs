@@ -1,14 +1,9 @@
 //! QBF solvers: DepQBF, or any that states its answer as the QDIMACS standard or a SAT solver does.
 
-use std::path::Path;
-use std::process::Command;
-
 use crate::error::excerpt;
-use crate::external::{FILE_PLACEHOLDER, substitute};
-use crate::process::{self, Ending};
-use crate::{AnswerError, ExternalSolver, Fault, SolverError, Stop};
+use crate::process::{Ending, Outcome};
+use crate::{AnswerError, ExternalSolver, Fault, Notes, SolverError, SolverKind, Stop, race};
 
-pub(crate) const DEPQBF: &str = "depqbf";
 const OUTPUT_LIMIT: usize = 1 << 30;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,6 +16,10 @@ pub enum QbfAnswer {
 }
 
 impl QbfAnswer {
+    pub fn verdict(&self) -> Option<bool> {
+        (*self != QbfAnswer::Unknown).then(|| *self != QbfAnswer::False)
+    }
+
     /// There is none if the text has no verdict at all.
     pub fn parse(output: &str) -> Result<Option<QbfAnswer>, AnswerError> {
         let (mut verdict, mut values) = (None, Vec::new());
@@ -52,46 +51,35 @@ impl QbfAnswer {
 }
 
 #[derive(Clone, Debug)]
-pub struct QbfSolver(ExternalSolver);
+pub struct QbfSolver {
+    pub(crate) members: Vec<ExternalSolver>,
+    pub(crate) kind: SolverKind,
+    pub(crate) notes: Notes,
+}
 
 impl QbfSolver {
-    /// Resolves a program's name, a path, or a command with `{}` for the file.
-    pub fn find(spec: &str) -> Result<QbfSolver, SolverError> {
-        let mut solver = crate::find::external(spec).map_err(|error| match error {
-            SolverError::NotFound { solver, .. } if solver == DEPQBF => SolverError::NotFound {
-                solver,
-                advice: "install it (Debian: `apt install depqbf`), or give its path".to_owned(),
-            },
-            other => other,
-        })?;
-        if solver.program.ends_with(DEPQBF) && solver.arguments == [FILE_PLACEHOLDER] {
-            solver.arguments.insert(0, "--qdo".to_owned());
-        }
-        Ok(QbfSolver(solver))
+    pub fn solve(&self, bytes: &[u8], stop: &Stop) -> Result<QbfAnswer, SolverError> {
+        let suffix = if self.kind == SolverKind::Qcir { ".qcir" } else { ".qdimacs" };
+        let solve = |member: &ExternalSolver, stop: &Stop| solve(member, bytes, suffix, stop);
+        race::first_answer(&self.members, |member| member.name.clone(), solve, QbfAnswer::verdict, &self.notes, stop)
     }
+}
 
-    /// What the solver printed, once that has been found to be an answer that agrees with its exit code.
-    pub fn solve_file(&self, file: &Path, stop: &Stop) -> Result<String, SolverError> {
-        let solver = &self.0;
-        let file =
-            std::path::absolute(file).map_err(|cause| solver.io_error(format!("read {}", file.display()), cause))?;
-        let mut command = Command::new(&solver.program);
-        command.args(solver.arguments.iter().map(|argument| substitute(argument, &file)));
-        let process::Outcome { ending, stdout, stderr } = process::run(&mut command, OUTPUT_LIMIT, stop)
-            .map_err(|cause| solver.io_error(format!("run {}", solver.program.display()), cause))?;
-        let fault = match (ending, QbfAnswer::parse(&stdout)) {
-            (Ending::Stopped, _) => return Ok(String::new()),
-            (Ending::Flooded, _) => Fault::Flooded { limit: OUTPUT_LIMIT },
-            (Ending::Exited(status), answer) => match (status.code(), answer) {
-                (Some(0 | 10 | 20), Err(fault)) => fault.into(),
-                (Some(0 | 10 | 20), Ok(None)) => Fault::NoVerdict,
-                (Some(0), _) | (Some(10), Ok(Some(QbfAnswer::True(_)))) | (Some(20), Ok(Some(QbfAnswer::False))) => {
-                    return Ok(stdout);
-                }
-                (Some(code @ (10 | 20)), _) => Fault::ContradictoryExit { verdict: "otherwise", code },
-                _ => Fault::Crashed(status),
-            },
-        };
-        Err(SolverError::Failed { solver: solver.name.clone(), fault, stdout, stderr })
-    }
+fn solve(solver: &ExternalSolver, bytes: &[u8], suffix: &str, stop: &Stop) -> Result<QbfAnswer, SolverError> {
+    let file = solver.temporary_copy(bytes, suffix)?;
+    let Outcome { ending, stdout, stderr } = solver.run(&mut solver.command(file.path()), OUTPUT_LIMIT, stop)?;
+    let fault = match ending {
+        Ending::Stopped => return Ok(QbfAnswer::Unknown),
+        Ending::Flooded => Fault::Flooded { limit: OUTPUT_LIMIT },
+        Ending::Exited(status) => match (status.code(), QbfAnswer::parse(&stdout)) {
+            (Some(0 | 10 | 20), Err(fault)) => fault.into(),
+            (Some(0 | 10 | 20), Ok(None)) => Fault::NoVerdict,
+            (Some(0), Ok(Some(answer)))
+            | (Some(10), Ok(Some(answer @ QbfAnswer::True(_))))
+            | (Some(20), Ok(Some(answer @ QbfAnswer::False))) => return Ok(answer),
+            (Some(code @ (10 | 20)), _) => Fault::ContradictoryExit { verdict: "otherwise", code },
+            _ => Fault::Crashed(status),
+        },
+    };
+    Err(SolverError::Failed { solver: solver.name.clone(), fault, stdout, stderr })
 }

@@ -1,14 +1,16 @@
 //! Values that several commands take.
 
 use std::num::NonZeroUsize;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use episat_encoders::bmc::Encoding;
+use episat_solver_adapters::{Certifier, Choice};
 
 use crate::error::Error;
 use crate::options::{Engine, Options};
+use crate::solver_files::catalogue;
 
 /// Which engines work, and what they may spend.
 #[derive(clap::Args)]
@@ -43,6 +45,32 @@ impl Effort {
     }
 }
 
+/// Which solvers run, and how far they are believed.
+#[derive(clap::Args)]
+pub struct Solvers {
+    /// A solver's name, its path, or a command with {} for the file (repeatable)
+    #[arg(long)]
+    pub solver: Vec<String>,
+    /// A TOML file that defines solvers by name (repeatable)
+    #[arg(long, value_name = "FILE")]
+    solver_file: Vec<PathBuf>,
+    /// Believe an unsatisfiable answer only once its proof has been checked
+    #[arg(long)]
+    pub certify: bool,
+    /// drat-trim, rate, a path, or a command with {} for the formula [default: built in]
+    #[arg(long, value_name = "CHECKER", requires = "certify")]
+    pub proof_checker: Option<String>,
+}
+
+impl Solvers {
+    pub fn choice(&self) -> Result<Choice, Error> {
+        let choice =
+            Choice { specs: self.solver.clone(), catalogue: catalogue(&self.solver_file)?, ..Choice::default() };
+        let certifier = self.certify.then(|| Certifier::new(self.proof_checker.as_deref(), choice.notes.clone()));
+        Ok(Choice { certifier: certifier.transpose()?, ..choice })
+    }
+}
+
 pub fn encoding() -> impl TypedValueParser<Value = Encoding> {
     one_of(Encoding::ALL, Encoding::name)
 }
@@ -52,14 +80,14 @@ fn one_of<T: Copy + Send + Sync>(all: &'static [T], name: fn(T) -> &'static str)
     PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(find)
 }
 
-fn seconds(text: &str) -> Result<Duration, String> {
+pub fn seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds > 0.0);
     let seconds = seconds.ok_or("expected a number of seconds above 0")?;
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
 /// Megabytes, unless a unit follows.
-fn bytes(text: &str) -> Result<usize, String> {
+pub fn bytes(text: &str) -> Result<usize, String> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let power = match unit.to_ascii_uppercase().trim_end_matches("IB").trim_end_matches('B') {
         "K" => Some(10),

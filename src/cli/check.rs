@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use episat_encoders::bmc::Encoding;
 use indexmap::IndexSet;
 
-use super::arguments::{self, Effort};
+use super::arguments::{self, Effort, Solvers};
 use super::output::{print, print_json, report, warn};
 use super::progress::showing_progress;
 use super::report::{Item, json_report, write_outcome};
@@ -37,12 +37,11 @@ pub struct Arguments {
     overflow: bool,
     #[command(flatten)]
     effort: Effort,
-    /// A SAT solver's name, its path, or a command with {} for the file [default: the embedded CaDiCaL]
-    #[arg(long)]
-    solver: Option<String>,
-    /// For the engine aiger: abc, abc-pdr, abc-bmc3, a path, or a command with {} for the file [default: abc]
-    #[arg(long)]
-    checker: Option<String>,
+    #[command(flatten)]
+    solvers: Solvers,
+    /// For the engine aiger: abc, abc-pdr, abc-bmc3, a path, or a command with {} for the file (repeatable) [default: abc]
+    #[arg(long, conflicts_with = "certify")]
+    checker: Vec<String>,
     /// How a bounded witness becomes a SAT instance
     #[arg(long, default_value = "path-sets", value_parser = arguments::encoding())]
     encoding: Encoding,
@@ -73,7 +72,7 @@ pub struct Arguments {
     /// Save the first counterexample, or else the first witness, as JSON
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
-    /// Keep every file that goes to a solver, and every answer, in this folder
+    /// Keep every file that goes to a solver, and every answer and proof, in this folder
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
 }
@@ -89,8 +88,11 @@ impl Arguments {
         if self.strategy.is_some() && !matches!(options.engine, Engine::Auto | Engine::Bdd | Engine::Cegis) {
             return Err(Error::input("--strategy needs the engine auto or bdd"));
         }
-        if self.checker.is_some() && !matches!(options.engine, Engine::Auto | Engine::Aiger) {
+        if !self.checker.is_empty() && !matches!(options.engine, Engine::Auto | Engine::Aiger) {
             return Err(Error::input("--checker needs the engine auto or aiger"));
+        }
+        if self.solvers.certify && !matches!(options.engine, Engine::Auto | Engine::Bmc | Engine::Umc | Engine::Cegis) {
+            return Err(Error::input("--certify needs an engine that asks a SAT solver: auto, bmc, umc or cegis"));
         }
         if self.parallel_steps && options.engine != Engine::Bmc {
             return Err(Error::input("--parallel-steps needs the engine bmc; auto takes them by itself"));
@@ -99,8 +101,8 @@ impl Arguments {
             self.effort.require_all_states("a search for deadlocks or overflows")?;
         }
         Ok(Options {
-            solver: self.solver.clone(),
-            checker: self.checker.clone(),
+            choice: self.solvers.choice()?,
+            checkers: self.checker.clone(),
             max_bound: self.max_bound,
             encoding: self.encoding,
             keep: self.keep.clone(),
@@ -138,7 +140,8 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
     let model = load(&arguments.model)?;
     let (system, items) = (&model.0.system, arguments.items(&model.0)?);
     let trace = arguments.trace.as_deref().map(|path| TraceFile::open(path, &[&arguments.model])).transpose()?;
-    let mut checker = Checker::new(model, arguments.options()?)?;
+    let options = arguments.options()?;
+    let (notes, mut checker) = (options.choice.notes.clone(), Checker::new(model, options)?);
 
     let (mut outcomes, mut warnings, mut failure) = (Vec::new(), IndexSet::new(), None);
     for item in items {
@@ -151,7 +154,8 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
             failure = failure.max(Some(exit_code_of(&error)));
             Outcome::unknown(error.to_string().lines().next().unwrap_or_default().into())
         });
-        if let Some(warning) = outcome.warning.as_ref().filter(|&warning| warnings.insert(warning.clone())) {
+        let new = notes.take().into_iter().chain(outcome.warning.clone());
+        for warning in new.filter(|warning| warnings.insert(warning.clone())) {
             warn(format_args!("warning: {warning}"));
         }
         if !arguments.json {

@@ -1,20 +1,21 @@
 //! `episat decode`.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use episat_encoders::goal::Meaning;
+use episat_solver_adapters::Stop;
 use serde::Serialize;
 
+use super::arguments::{Solvers, keep_apart};
 use super::exit;
-use super::output::{print, print_json};
+use super::output::{print, print_json, warn};
 use super::trace::TraceFile;
 use crate::budget::Budget;
 use crate::error::{Error, Failure};
-use crate::instance::{Decoded, Finding, Question, Source, decode, map_path};
+use crate::instance::{Decoded, Finding, Question, Source, decode, map_path, save};
 use crate::outcome::Verdict;
 use crate::problem::Problem;
-use crate::text::{decode_text, read_text};
+use crate::text::{read_text, with_plain_spaces};
 use crate::witness::{Document, write_text};
 
 pub const EXIT_CODES: &str = "Exit code: 10 a witness that replays, or a true QBF; 20 unsatisfiable, safe or false; 3 no answer; \
@@ -24,12 +25,17 @@ pub const EXIT_CODES: &str = "Exit code: 10 a witness that replays, or a true QB
 pub struct Arguments {
     /// A file that `emit` wrote, with its map beside it
     file: PathBuf,
-    /// What the solver printed, or - for standard input
-    #[arg(required_unless_present = "solver")]
+    /// What the solver printed, or - for standard input. With --solver instead, that is run on the file
+    #[arg(required_unless_present = "solver", conflicts_with = "solver")]
     answer: Option<PathBuf>,
-    /// Run this solver on the file instead: a name, a path, or a command with {} for the file
-    #[arg(long, conflicts_with = "answer")]
-    solver: Option<String>,
+    #[command(flatten)]
+    solvers: Solvers,
+    /// The DRAT proof that goes with ANSWER, or an LRAT proof in a file *.lrat
+    #[arg(long, value_name = "FILE", requires_all = ["certify", "answer"])]
+    proof: Option<PathBuf>,
+    /// Save the proof that was checked
+    #[arg(long, value_name = "OUT", requires = "certify")]
+    keep_proof: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -48,6 +54,8 @@ struct Report<'a, P> {
     bound: Option<usize>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     parallel_steps: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    certified: bool,
     verdict: Verdict,
     meaning: String,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -58,12 +66,24 @@ struct Report<'a, P> {
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
     let map_path = map_path(&arguments.file);
-    let inputs: Vec<&Path> =
-        [&arguments.file, &map_path].into_iter().chain(&arguments.answer).map(PathBuf::as_path).collect();
+    let inputs: Vec<&Path> = [&arguments.file, &map_path]
+        .into_iter()
+        .chain(&arguments.answer)
+        .chain(&arguments.proof)
+        .map(PathBuf::as_path)
+        .collect();
     let trace = arguments.trace.as_deref().map(|path| TraceFile::open(path, &inputs)).transpose()?;
-    let output = arguments.answer.as_deref().map(read_answer).transpose()?.unwrap_or_default();
-    let source = arguments.solver.as_deref().map_or(Source::Output(&output), Source::Solver);
-    let Decoded { problem, question, kind, finding } = decode(&arguments.file, source)?;
+    arguments.keep_proof.iter().try_for_each(|path| keep_apart(path, &inputs))?;
+    arguments.proof.iter().try_for_each(|path| std::fs::metadata(path).map(drop).map_err(Error::reading(path)))?;
+    let output = arguments.answer.as_deref().map(read_text).transpose()?.map(with_plain_spaces);
+    let (choice, stop) = (&arguments.solvers.choice()?, &Stop::default());
+    let decoded =
+        decode(&arguments.file, Source { output: output.as_deref(), proof: arguments.proof.as_deref(), choice, stop });
+    choice.notes.take().iter().for_each(|note| warn(format_args!("warning: {note}")));
+    let Decoded { problem, question, kind, finding, proof } = decoded?;
+    if let Some((path, proof)) = arguments.keep_proof.as_ref().zip(proof.as_ref()) {
+        save(path, |file| proof.copy_to(file))?;
+    }
     let (system, answers, meanings) = (problem.original(), kind.answers(), question.meanings(&problem, kind));
     let (answer, meaning, code, witness) = match &finding {
         Finding::Yes(witness) => (answers.0, meanings.0, exit::SATISFIABLE, witness.as_ref()),
@@ -89,6 +109,7 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
             text,
             bound: question.bound,
             parallel_steps: question.settings.has_parallel_steps,
+            certified: proof.is_some(),
             verdict,
             meaning,
             witness: document,
@@ -97,6 +118,7 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
     } else {
         print(|out| {
             writeln!(out, "{answer}: {meaning}")?;
+            proof.iter().try_for_each(|_| writeln!(out, "The proof has been checked."))?;
             plan.map_or(Ok(()), |plan| plan.write_text(system, out))?;
             witness.map_or(Ok(()), |witness| write_text(system, witness, out))
         })?;
@@ -123,13 +145,4 @@ fn verdict(problem: &Problem, question: Question, finding: &Finding) -> Result<V
         (Finding::No, Meaning::Confirms, None) if some_start_counts()? => Verdict::False,
         _ => Verdict::Unknown,
     })
-}
-
-fn read_answer(path: &Path) -> Result<String, Error> {
-    if path != Path::new("-") {
-        return read_text(path);
-    }
-    let mut bytes = Vec::new();
-    std::io::stdin().read_to_end(&mut bytes).map_err(Error::reading(path))?;
-    decode_text(bytes).map_err(Error::input)
 }

@@ -1,40 +1,15 @@
 //! `episat emit`.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use episat_encoders::aiger::{self, Dialect, Graph};
-use episat_encoders::bmc::{Bound, Encoder, Encoding, Limits, Settings};
-use episat_encoders::machine::bare_system;
-use episat_encoders::qbf::Quantified;
-use episat_encoders::system::Extension;
+use episat_encoders::aiger::Dialect;
+use episat_encoders::bmc::Encoding;
 
 use super::output::{print, warn};
 use super::{arguments, exit, load};
-use crate::budget::Budget;
 use crate::error::{Error, Failure};
-use crate::instance::{CircuitInstance, CnfInstance, Kind, QbfInstance, Question, map_path, save};
-use crate::problem::Problem;
-use crate::shorten::counted;
-
-const DEFAULT_BOUND: usize = 10;
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Format {
-    /// DIMACS CNF, for the extensions .cnf and .dimacs
-    #[value(alias = "cnf")]
-    Dimacs,
-    /// Binary AIGER
-    #[value(alias = "aiger")]
-    Aig,
-    /// ASCII AIGER
-    Aag,
-    /// A QBF in prenex CNF
-    Qdimacs,
-    /// A QBF as a circuit, in QCIR-G14
-    Qcir,
-}
+use crate::instance::{Emitted, Format, Request, emit, emit_system, map_path, without_xz};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -46,7 +21,7 @@ pub struct Arguments {
     /// The most steps of a path, links of a chain, or rounds of a fixpoint [default: 10, or no bound for AIGER]
     #[arg(short = 'k', long, value_name = "K")]
     bound: Option<usize>,
-    /// The file to write, or - for standard output. The map goes to FILE.map.json
+    /// The file to write, or - for standard output. FILE.xz is compressed. The map goes to FILE.map.json
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// The format, if the extension does not tell it
@@ -58,6 +33,9 @@ pub struct Arguments {
     /// Let a step of an interleaved system take several independent actions, so that a smaller bound is enough
     #[arg(long)]
     parallel_steps: bool,
+    /// Rename the variables and reorder the clauses of a DIMACS file, by this seed
+    #[arg(long, value_name = "SEED")]
+    shuffle: Option<u64>,
     /// Write the system alone as AIGER, with its propositions as outputs
     #[arg(long, conflicts_with_all = ["formula", "bound", "encoding", "parallel_steps"])]
     system: bool,
@@ -72,7 +50,8 @@ impl Arguments {
     }
 
     fn format(&self) -> Result<Format, Error> {
-        let by_extension = self.output.extension().and_then(|name| Format::from_str(name.to_str()?, true).ok());
+        let plain = without_xz(&self.output);
+        let by_extension = plain.extension().and_then(|name| Format::from_str(name.to_str()?, true).ok());
         let by_default = if self.system || self.aiger_1_9 { Format::Aag } else { Format::Dimacs };
         match self.format.or(by_extension).or(self.is_for_standard_output().then_some(by_default)) {
             None => Err(Error::input(format!(
@@ -94,133 +73,47 @@ impl Arguments {
             Some(Format::Qdimacs | Format::Qcir) if self.parallel_steps => {
                 Err(Error::input("a QBF has no parallel steps"))
             }
+            Some(format) if format != Format::Dimacs && self.shuffle.is_some() => {
+                Err(Error::input("--shuffle is for DIMACS files"))
+            }
             Some(format) => Ok(format),
         }
     }
 
-    fn dialect(&self) -> Dialect {
-        if self.aiger_1_9 { Dialect::Constrained } else { Dialect::Portable }
+    fn request(&self) -> Result<Request, Error> {
+        Ok(Request {
+            bound: self.bound,
+            encoding: self.encoding,
+            has_parallel_steps: self.parallel_steps,
+            dialect: if self.aiger_1_9 { Dialect::Constrained } else { Dialect::Portable },
+            shuffle: self.shuffle,
+            ..Request::new(0, self.format()?)
+        })
     }
 }
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
-    let (output, format) = (&arguments.output, arguments.format()?);
+    let (output, request) = (&arguments.output, arguments.request()?);
     [output, &map_path(output)].into_iter().try_for_each(|path| arguments::keep_apart(path, &[&arguments.model]))?;
-    let emitter =
-        Emitter { problem: &load(&arguments.model)?.0, arguments: &arguments, format, budget: Budget::unlimited() };
+    let problem = &load(&arguments.model)?.0;
+    let deliver = |emitted: Emitted| {
+        if arguments.is_for_standard_output() { print(emitted.write) } else { emitted.save(output) }?;
+        warn(emitted.summary);
+        Ok(())
+    };
     if arguments.system {
-        emitter.problem.require_no_clocks("--system")?;
-        emitter.system()?;
+        problem.require_no_clocks("--system")?;
+        emit_system(problem, &request, deliver)?;
         return Ok(exit::SUCCESS);
     }
     let (formula, count) =
-        (emitter.problem.formula_index(arguments.formula.unwrap_or(1))?, emitter.problem.system.specifications.len());
+        (problem.formula_index(arguments.formula.unwrap_or(1))?, problem.system.specifications.len());
     if arguments.formula.is_none() && count > 1 {
         warn(format_args!("note: this is formula 1 of {count}; --formula picks another"));
     }
-    let finite = emitter.problem.discretised(formula);
-    let emitter = Emitter { problem: finite.as_ref().unwrap_or(emitter.problem), ..emitter };
-    emitter.formula(formula).map_err(|failure| match failure {
+    emit(problem, &Request { formula, ..request }, deliver).map_err(|failure| match failure {
         Failure::GaveUp(reason) => Error::input(format!("cannot emit formula {}: {reason}", formula + 1)),
         Failure::Error(error) => error,
     })?;
     Ok(exit::SUCCESS)
-}
-
-struct Emitter<'a> {
-    problem: &'a Problem,
-    arguments: &'a Arguments,
-    format: Format,
-    budget: Budget,
-}
-
-impl Emitter<'_> {
-    fn limits(&self) -> Limits<'static> {
-        Limits { size: self.budget.circuit_size(), is_interrupted: &|| false }
-    }
-
-    fn formula(&self, formula: usize) -> Result<(), Failure> {
-        let Emitter { problem, arguments, budget, .. } = self;
-        if let Format::Qdimacs | Format::Qcir = self.format {
-            return self.qbf(formula);
-        }
-        let (goal, dialect) = (problem.goal(formula)?, arguments.dialect());
-        let bound = arguments.bound.or((self.format == Format::Dimacs).then_some(DEFAULT_BOUND));
-        let settings = problem.settings(&goal, arguments.encoding, budget)?;
-        let settings = Settings { has_parallel_steps: arguments.parallel_steps, ..settings };
-        let question = Question { formula, bound, settings, is_start_chosen: false };
-        let mut instance = match bound {
-            None => CircuitInstance::unbounded(problem, question, None, dialect, budget)?,
-            Some(bound) => {
-                let mut encoder = Encoder::new(&problem.system, problem.model(), &goal, settings, self.limits())?;
-                let root = encoder.encode(Bound::of(bound))?;
-                if self.format == Format::Dimacs {
-                    let legend = question.legend(problem, Kind::Dimacs);
-                    return Ok(self.cnf(&CnfInstance::new(problem, question, &encoder, root), &legend)?);
-                }
-                CircuitInstance::bounded(question, &encoder, root, dialect)
-            }
-        };
-        instance.graph.set_comment(&question.comments(problem, Kind::Aiger));
-        let legend = question.legend(problem, Kind::Aiger);
-        Ok(self.circuit(&instance.graph, &legend, |bytes| instance.save(problem, bytes, &arguments.output))?)
-    }
-
-    fn qbf(&self, formula: usize) -> Result<(), Failure> {
-        let (problem, output, rounds) =
-            (self.problem, &self.arguments.output, self.arguments.bound.unwrap_or(DEFAULT_BOUND));
-        let kind = if self.format == Format::Qcir { Kind::Qcir } else { Kind::Qdimacs };
-        let question = Question { formula, bound: Some(rounds), settings: Settings::default(), is_start_chosen: false };
-        let instance = match problem.specification(formula).extension {
-            Some(Extension::Strategies(_)) => QbfInstance::of_strategies(problem, question, kind, &self.budget)?,
-            _ => {
-                problem.require_plain(formula)?;
-                let qbf = Quantified::new(
-                    &problem.system,
-                    problem.model(),
-                    problem.specification(formula).formula,
-                    rounds,
-                    self.limits(),
-                )?;
-                QbfInstance::new(problem, question, &qbf, kind).map_err(Error::writing(output))?
-            }
-        };
-        let summary = format!("{}; {}", instance.size, question.legend(problem, kind));
-        match self.arguments.is_for_standard_output() {
-            true => print(|out| out.write_all(&instance.bytes))?,
-            false => instance.save(problem, output)?,
-        }
-        warn(summary);
-        Ok(())
-    }
-
-    fn system(&self) -> Result<(), Failure> {
-        let machine = bare_system(&self.problem.system, self.problem.model(), self.arguments.dialect(), self.limits())?;
-        let (graph, _) = aiger::build(machine.circuit(), &machine.netlist);
-        let legend = "frame t is the state after t steps, and the outputs are the propositions";
-        Ok(self.circuit(&graph, legend, |bytes| save(&self.arguments.output, |file| file.write_all(bytes)))?)
-    }
-
-    fn cnf(&self, instance: &CnfInstance, legend: &str) -> Result<(), Error> {
-        match self.arguments.is_for_standard_output() {
-            true => print(|out| instance.write(out))?,
-            false => instance.save(&self.arguments.output)?,
-        }
-        let clausifier = &instance.cnf.clausifier;
-        let variables = counted(clausifier.variable_count() as usize, "variable");
-        warn(format_args!("{variables}, {}; {legend}", counted(clausifier.clause_count() as usize, "clause")));
-        Ok(())
-    }
-
-    fn circuit(&self, graph: &Graph, legend: &str, save: impl FnOnce(&[u8]) -> Result<(), Error>) -> Result<(), Error> {
-        let bytes = graph.to_bytes(self.format == Format::Aag).map_err(Error::writing(&self.arguments.output))?;
-        match self.arguments.is_for_standard_output() {
-            true => print(|out| out.write_all(&bytes))?,
-            false => save(&bytes)?,
-        }
-        let (inputs, gates) = (counted(graph.input_count(), "input"), counted(graph.gate_count(), "gate"));
-        let latches = if graph.latch_count() == 1 { "latch" } else { "latches" };
-        warn(format_args!("{inputs}, {} {latches}, {gates}; {legend}", graph.latch_count()));
-        Ok(())
-    }
 }

@@ -3,7 +3,7 @@
 use super::exit;
 use super::output::print;
 use crate::error::Error;
-use crate::families::{self, FAMILIES, Forms, INTERLEAVED_SUFFIX};
+use crate::families::{FAMILIES, Forms, INTERLEAVED_SUFFIX, Member};
 
 const LARGEST_SCALE: u64 = 1_000_000;
 
@@ -28,30 +28,8 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
     let Some((name, size)) = arguments.family.zip(arguments.size) else { return list() };
-    let Some((family, has_suffix)) = families::find(&name) else {
-        let names: Vec<&str> = FAMILIES.iter().map(|family| family.name).collect();
-        return Err(Error::input(format!("there is no family `{name}`; there are {}", names.join(", "))));
-    };
-    if !family.sizes.contains(&size) {
-        return Err(Error::input(format!("{name} takes -n from {} to {}", family.sizes.start(), family.sizes.end())));
-    }
-    if arguments.scale.is_some() && !family.forms.has_clocks() {
-        return Err(Error::input(format!("{} has no clocks, so --scale has nothing to multiply", family.name)));
-    }
-    let is_interleaved = has_suffix || arguments.interleaved;
-    let Some(model) = family.forms.build(size, is_interleaved, arguments.scale.unwrap_or(1)) else {
-        return Err(Error::input(format!("{} has no interleaved form; it is only synchronous", family.name)));
-    };
-    print(|out| {
-        let suffix = if is_interleaved { INTERLEAVED_SUFFIX } else { "" };
-        let scale = arguments.scale.map(|scale| format!(" --scale {scale}")).unwrap_or_default();
-        writeln!(
-            out,
-            "-- episat gen {}{suffix} -n {size}{scale}\n-- {}: {}\n",
-            family.name, family.long_name, family.summary
-        )?;
-        model.write(out)
-    })?;
+    let member = Member::new(&name, size, arguments.interleaved, arguments.scale)?;
+    print(|out| member.write(out))?;
     Ok(exit::SUCCESS)
 }
 

@@ -1,6 +1,7 @@
 //! The command line. `docs/command-line.md` is its manual.
 
 mod arguments;
+mod bench;
 mod check;
 mod count;
 mod decode;
@@ -59,8 +60,12 @@ enum Command {
     Count(count::Arguments),
     /// Print a model of a scalable family
     Gen(generate::Arguments),
-    /// List the solvers that are installed
+    /// List the solvers that are installed, or test one
+    #[command(after_help = solvers::EXIT_CODES)]
     Solvers(solvers::Arguments),
+    /// Make benchmark sets, run solvers on them, and compare the solvers
+    #[command(subcommand)]
+    Bench(bench::Command),
 }
 
 /// The whole of the `episat` program. It is no part of the library's interface.
@@ -87,6 +92,7 @@ fn run(command: Command) -> Result<u8, Error> {
         Command::Count(arguments) => count::run(arguments),
         Command::Gen(arguments) => generate::run(arguments),
         Command::Solvers(arguments) => solvers::run(arguments),
+        Command::Bench(command) => bench::run(command),
     }
 }
 

@@ -2,8 +2,6 @@
 //!
 //! A universal formula takes one call. An existential one takes a call for each initial state, until one fails.
 
-use std::io::Write;
-
 use episat_encoders::aiger::{Dialect, Graph};
 use episat_encoders::bmc::Encoding;
 use episat_encoders::goal::Meaning;
@@ -30,7 +28,7 @@ impl Decider for Aiger<'_> {
     fn decide(&mut self, formula: usize, budget: &Budget) -> Result<Outcome, Failure> {
         match self.verdict(formula, budget) {
             // Nobody asked for this checker, so its faults must not take the other engines' verdict away.
-            Err(Failure::Error(error)) if self.options.engine == Engine::Auto && self.options.checker.is_none() => {
+            Err(Failure::Error(error)) if self.options.engine == Engine::Auto && self.options.checkers.is_empty() => {
                 Err(GaveUp::Because(error.to_string()).into())
             }
             other => other,

@@ -90,7 +90,8 @@ impl Checker {
         let workers = self.workers.iter().filter(|worker| self.workers.len() == 1 || fits(worker.engine));
         let entrants = workers.map(|worker| Entrant::new(worker, self.delay(worker.engine))).collect();
         let (timeout, watcher) = (self.setup.options.timeout, self.watcher.as_ref());
-        Race { entrants, timeout, memory: self.memory, cores: self.cores, watcher }
+        let certifier = self.setup.options.choice.certifier.as_ref();
+        Race { entrants, timeout, memory: self.memory, cores: self.cores, watcher, certifier }
     }
 
     /// An engine whose options the user has set goes first, or they would seldom have an effect. Otherwise only
@@ -100,7 +101,7 @@ impl Checker {
         let is_asked_for = |engine| match engine {
             Engine::Cegis => self.setup.uses_files(),
             Engine::Bmc => self.setup.uses_files() || options.encoding != Encoding::default(),
-            Engine::Aiger => options.checker.is_some(),
+            Engine::Aiger => !options.checkers.is_empty(),
             _ => false,
         };
         let goes_first = match Engine::ALL.iter().any(|&engine| is_asked_for(engine)) {

@@ -78,14 +78,18 @@ struct Setup {
 
 impl Setup {
     fn new(mut options: Options) -> Result<Setup, Error> {
+        let mut solvers: Vec<String> = options.solver.iter().chain(&options.choice.specs).cloned().collect();
         if options.engine == Engine::Aiger {
-            options.checker = options.checker.or(options.solver.take());
+            let given = std::mem::take(&mut solvers);
+            options.checkers = if options.checkers.is_empty() { given } else { options.checkers };
         }
-        let solver = options.solver.as_deref().map_or(Ok(Solver::Embedded), Solver::find)?;
-        let checker = match (&options.checker, options.engine) {
-            (Some(name), _) => Some(CircuitChecker::find(name)?),
-            (None, Engine::Aiger) => Some(CircuitChecker::find(DEFAULT_CHECKER)?),
-            (None, _) => CircuitChecker::find(DEFAULT_CHECKER).ok(),
+        let solver = options.choice.with_specs(solvers).sat()?;
+        let by_default = || options.choice.with_specs([DEFAULT_CHECKER.into()]).circuit();
+        let checker = match (&options.checkers[..], options.engine) {
+            ([], Engine::Aiger) => Some(by_default()?),
+            // A hardware model checker gives no proof.
+            ([], _) => by_default().ok().filter(|_| options.choice.certifier.is_none()),
+            (names, _) => Some(options.choice.with_specs(names.to_vec()).circuit()?),
         };
         if let Some(folder) = &options.keep {
             std::fs::create_dir_all(folder).map_err(Error::writing(folder))?;

@@ -4,7 +4,7 @@ use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use episat_solver_adapters::Stop;
+use episat_solver_adapters::{Certifier, Stop};
 
 use super::Decider;
 use super::turns::Turns;
@@ -44,6 +44,7 @@ pub(super) struct Race<'a> {
     pub memory: usize,
     pub cores: usize,
     pub watcher: Option<&'a Watcher>,
+    pub certifier: Option<&'a Certifier>,
 }
 
 impl Race<'_> {
@@ -92,7 +93,8 @@ impl Race<'_> {
     ) {
         let (entrant, turns, offered) = (&self.entrants[seat], turns.clone(), turns.clone());
         let stop = stop.child_calling(move |pause| offered.offer(seat, pause));
-        let budget = Budget { stop, memory: self.memory, activity: self.watcher.map(|_| entrant.activity.clone()) };
+        let (activity, certifier) = (self.watcher.map(|_| entrant.activity.clone()), self.certifier.cloned());
+        let budget = Budget { stop, memory: self.memory, activity, certifier };
         entrant.worker.send(Box::new(move |decider| {
             let _turn = turns.take(seat);
             let reply = budget.check_time().map_err(Failure::from).and_then(|()| task(decider, &budget));

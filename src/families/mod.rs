@@ -11,9 +11,12 @@ mod token_ring;
 mod train_control;
 mod trains;
 
+use std::io::{self, Write};
 use std::ops::RangeInclusive;
 
 pub use text::ModelText;
+
+use crate::error::Error;
 
 pub struct Family {
     pub name: &'static str,
@@ -138,8 +141,49 @@ pub const FAMILIES: &[Family] = &[
 pub const INTERLEAVED_SUFFIX: &str = "-interleaved";
 
 /// The family, and whether the name asks for its interleaved form.
-pub fn find(name: &str) -> Option<(&'static Family, bool)> {
+fn find(name: &str) -> Option<(&'static Family, bool)> {
     let stem = name.strip_suffix(INTERLEAVED_SUFFIX).unwrap_or(name);
     let family = FAMILIES.iter().find(|family| family.name == stem || family.long_name == stem)?;
     Some((family, stem != name))
+}
+
+/// One model of a family.
+pub struct Member {
+    family: &'static Family,
+    /// As `gen` takes it.
+    pub name: String,
+    /// Those of `gen` that make it.
+    pub arguments: String,
+    model: ModelText,
+}
+
+impl Member {
+    pub fn new(name: &str, size: usize, asks_for_interleaved: bool, scale: Option<u64>) -> Result<Member, Error> {
+        let Some((family, has_suffix)) = find(name) else {
+            let names: Vec<&str> = FAMILIES.iter().map(|family| family.name).collect();
+            return Err(Error::input(format!("there is no family `{name}`; there are {}", names.join(", "))));
+        };
+        if !family.sizes.contains(&size) {
+            return Err(Error::input(format!(
+                "{name} takes -n from {} to {}",
+                family.sizes.start(),
+                family.sizes.end()
+            )));
+        }
+        if scale.is_some() && !family.forms.has_clocks() {
+            return Err(Error::input(format!("{} has no clocks, so --scale has nothing to multiply", family.name)));
+        }
+        let is_interleaved = has_suffix || asks_for_interleaved;
+        let Some(model) = family.forms.build(size, is_interleaved, scale.unwrap_or(1)) else {
+            return Err(Error::input(format!("{} has no interleaved form; it is only synchronous", family.name)));
+        };
+        let name = format!("{}{}", family.name, if is_interleaved { INTERLEAVED_SUFFIX } else { "" });
+        let scale = scale.map(|scale| format!(" --scale {scale}")).unwrap_or_default();
+        Ok(Member { family, arguments: format!("{name} -n {size}{scale}"), name, model })
+    }
+
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "-- episat gen {}\n-- {}: {}\n", self.arguments, self.family.long_name, self.family.summary)?;
+        self.model.write(out)
+    }
 }

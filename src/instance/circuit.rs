@@ -1,6 +1,5 @@
 //! A goal as an AIGER circuit, and a checker's run of it as a witness.
 
-use std::io::Write;
 use std::path::Path;
 
 use episat_encoders::aiger::{self, Dialect, Graph};
@@ -45,10 +44,12 @@ impl CircuitInstance {
         CircuitInstance { question, graph, layout: encoder.layout(literal) }
     }
 
-    /// Writes the circuit and its map. Neither appears unless both could be written.
+    pub(super) fn map<'a>(&self, problem: &'a Problem, bytes: &[u8]) -> Map<'a> {
+        Map::new(problem, self.question, Kind::Aiger, aiger::fingerprint(bytes), self.layout.clone())
+    }
+
     pub fn save(&self, problem: &Problem, bytes: &[u8], path: &Path) -> Result<(), Error> {
-        let map = || Map::new(problem, self.question, Kind::Aiger, aiger::fingerprint(bytes), self.layout.clone());
-        save_with_map(path, |file| file.write_all(bytes), map)
+        save_with_map(path, |file| file.write_all(bytes), || self.map(problem, bytes))
     }
 
     /// The witness that a run describes, replayed. With `start`, it is for that initial state.

@@ -1,6 +1,5 @@
 //! A bounded goal as a CNF.
 
-use std::io::{self, Write};
 use std::path::Path;
 
 use episat_encoders::bmc::Encoder;
@@ -25,20 +24,17 @@ impl<'a> CnfInstance<'a> {
         CnfInstance { problem, question, encoder, cnf: Cnf::new(encoder.circuit(), root) }
     }
 
-    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.cnf.write(&self.question.comments(self.problem, Kind::Dimacs), out)
+    pub(super) fn map(&self) -> Map<'a> {
+        let Cnf { clausifier, fingerprint, .. } = &self.cnf;
+        let layout = self.encoder.layout(|input| self.cnf.input_variable(input));
+        let mut map = Map::new(self.problem, self.question, Kind::Dimacs, fingerprint.clone(), layout);
+        (map.variables, map.clauses) = (Some(clausifier.variable_count()), Some(clausifier.clause_count()));
+        map
     }
 
-    /// Writes the CNF and its map. Neither appears unless both could be written.
     pub fn save(&self, path: &Path) -> Result<(), Error> {
-        let Cnf { clausifier, fingerprint, .. } = &self.cnf;
-        let map = || {
-            let layout = self.encoder.layout(|input| clausifier.input_variable(input));
-            let mut map = Map::new(self.problem, self.question, Kind::Dimacs, fingerprint.clone(), layout);
-            (map.variables, map.clauses) = (Some(clausifier.variable_count()), Some(clausifier.clause_count()));
-            map
-        };
-        save_with_map(path, |file| self.write(file), map)
+        let comments = self.question.comments(self.problem, Kind::Dimacs);
+        save_with_map(path, |file| self.cnf.write(&comments, file), || self.map())
     }
 
     /// Clauses are counted from 1.

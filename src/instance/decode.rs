@@ -7,14 +7,12 @@ use episat_encoders::aiger::{self, Graph};
 use episat_encoders::circuit::ClauseSink;
 use episat_encoders::dimacs::Fingerprint;
 use episat_encoders::goal::Meaning;
-use episat_solver_adapters::{
-    Answer, Assignment, CircuitAnswer, CircuitChecker, CircuitFile, QbfAnswer, QbfSolver, Solver, Stop,
-};
+use episat_solver_adapters::{Answer, Assignment, Choice, CircuitAnswer, CircuitFile, Proof, QbfAnswer, Stop, xz};
 use flussab_cnf::cnf::{Config, Parser};
 
 use super::map::{Kind, Map, Pick};
 use super::qbf::check_certificate;
-use super::{CircuitInstance, Question, map_path};
+use super::{CircuitInstance, Question, map_path, read_bytes};
 use crate::budget::Budget;
 use crate::engines::Arena;
 use crate::error::{Error, Failure};
@@ -28,6 +26,8 @@ pub struct Decoded {
     pub question: Question,
     pub kind: Kind,
     pub finding: Finding,
+    /// Of a certified unsatisfiable answer.
+    pub proof: Option<Proof>,
 }
 
 pub enum Finding {
@@ -41,10 +41,13 @@ pub enum Finding {
 
 /// Where the answer comes from.
 #[derive(Clone, Copy)]
-pub enum Source<'a> {
-    Output(&'a str),
-    /// A solver of the file's kind, which is to be run on it.
-    Solver(&'a str),
+pub struct Source<'a> {
+    /// What a solver printed. Without it, the chosen solvers are run on the file.
+    pub output: Option<&'a str>,
+    /// It goes with the output.
+    pub proof: Option<&'a Path>,
+    pub choice: &'a Choice,
+    pub stop: &'a Stop,
 }
 
 pub fn decode(path: &Path, source: Source) -> Result<Decoded, Error> {
@@ -59,12 +62,15 @@ pub fn decode(path: &Path, source: Source) -> Result<Decoded, Error> {
     let question = map.question(problem.formula_index(map.formula).map_err(|error| in_map(error.to_string()))?);
     let problem = problem.discretised(question.formula).unwrap_or(problem);
     let (kind, decoder) = (map.kind, Decoder { path, problem: &problem, question, source });
-    let finding = match kind {
+    let (finding, proof) = match kind {
         Kind::Dimacs => decoder.cnf(&map)?,
-        Kind::Aiger => decoder.circuit(map)?,
-        Kind::Qdimacs | Kind::Qcir => decoder.qbf(&map)?,
+        _ if source.choice.certifier.is_some() => {
+            return Err(decoder.bad_file("only a DIMACS file has proofs to check"));
+        }
+        Kind::Aiger => (decoder.circuit(map)?, None),
+        Kind::Qdimacs | Kind::Qcir => (decoder.qbf(&map)?, None),
     };
-    Ok(Decoded { problem, question, kind, finding })
+    Ok(Decoded { problem, question, kind, finding, proof })
 }
 
 struct Decoder<'a> {
@@ -88,33 +94,47 @@ impl Decoder<'_> {
         witness::decoded(self.problem, formula, &map.layout, settings.is_deadlock_free, is_true, &Budget::unlimited())
     }
 
-    fn cnf(&self, map: &Map) -> Result<Finding, Error> {
-        let answer = match self.source {
-            Source::Output(output) => Answer::parse(output, map.variables.unwrap_or(0)),
-            Source::Solver(name) => {
-                let mut solver = Solver::find(name)?.start();
+    fn cnf(&self, map: &Map) -> Result<(Finding, Option<Proof>), Error> {
+        let (answer, proof) = match self.source.output {
+            Some(output) => self.given_answer(map, output)?,
+            None => {
+                let mut solver = self.source.choice.sat()?.start();
                 self.each_clause(map, |clause| solver.add_clause(clause))?;
-                Ok(solver.solve(&[], &Stop::default())?)
+                (solver.solve(&[], self.source.stop)?, solver.take_proof())
             }
         };
-        let (mut count, mut falsified) = (0u64, None);
+        let finding = match answer {
+            Answer::Unknown => Finding::NoAnswer,
+            Answer::Unsatisfiable => Finding::No,
+            Answer::Satisfiable(assignment) => Finding::Yes(Some(self.witness(map, &assignment)?)),
+        };
+        Ok((finding, proof))
+    }
+
+    /// The answer in the output, once its model or its proof has been checked.
+    fn given_answer(&self, map: &Map, output: &str) -> Result<(Answer, Option<Proof>), Error> {
+        let answer = Answer::parse(output, map.variables.unwrap_or(0));
+        let certifier = self.source.choice.certifier.as_ref().filter(|_| answer == Ok(Answer::Unsatisfiable));
+        let (mut count, mut falsified, mut literals) = (0u64, None, Vec::new());
         self.each_clause(map, |clause| {
             count += 1;
             falsified = falsified
                 .or(matches!(&answer, Ok(Answer::Satisfiable(values)) if !values.satisfies(clause)).then_some(count));
+            certifier.iter().for_each(|_| literals.extend(clause.iter().chain(&[0])));
         })?;
-        match (answer.map_err(|fault| self.bad_answer(fault))?, falsified) {
-            (Answer::Unknown, _) => Ok(Finding::NoAnswer),
-            (Answer::Unsatisfiable, _) => Ok(Finding::No),
-            (_, Some(number)) => Err(self.bad_answer(format!("the assignment falsifies clause {number}"))),
-            (Answer::Satisfiable(assignment), None) => Ok(Finding::Yes(Some(self.witness(map, &assignment)?))),
+        let answer = answer.map_err(|fault| self.bad_answer(fault))?;
+        if let Some(number) = falsified {
+            return Err(self.bad_answer(format!("the assignment falsifies clause {number}")));
         }
+        let Some(certifier) = certifier else { return Ok((answer, None)) };
+        let proof = certifier.confirm("(unnamed)", &literals, self.source.proof.map(Proof::at), self.source.stop)?;
+        Ok((if proof.is_some() { answer } else { Answer::Unknown }, proof))
     }
 
     /// Also checks that the file is the map's.
     fn each_clause(&self, map: &Map, mut visit: impl FnMut(&[i32])) -> Result<(), Error> {
         let malformed = |fault| self.bad_file(format!("it is not a whole DIMACS file: {fault}"));
-        let file = File::open(self.path).map_err(Error::reading(self.path))?;
+        let file = xz::open(self.path).map_err(Error::reading(self.path))?;
         let mut parser = Parser::<i32>::from_read(file, Config::default()).map_err(malformed)?;
         let (mut fingerprint, mut count) = (Fingerprint::default(), 0);
         let is_known = |literal: &i32| Some(literal.unsigned_abs()) <= map.variables;
@@ -130,7 +150,7 @@ impl Decoder<'_> {
     }
 
     fn bytes(&self, map: &Map) -> Result<Vec<u8>, Error> {
-        let bytes = std::fs::read(self.path).map_err(Error::reading(self.path))?;
+        let bytes = read_bytes(self.path)?;
         match aiger::fingerprint(&bytes) == map.fingerprint {
             true => Ok(bytes),
             false => Err(self.bad_file("it is not the file that its map was made for; emit both again")),
@@ -140,13 +160,11 @@ impl Decoder<'_> {
     fn circuit(&self, map: Map) -> Result<Finding, Error> {
         let graph = Graph::parse(&self.bytes(&map)?).map_err(|fault| self.bad_file(fault))?;
         let (inputs, latches) = (&graph.input_names(), graph.latch_count());
-        let answer = match self.source {
-            Source::Output(output) => {
-                CircuitAnswer::parse(output, inputs, latches).map_err(|fault| self.bad_answer(fault))?
-            }
-            Source::Solver(name) => {
+        let answer = match self.source.output {
+            Some(output) => CircuitAnswer::parse(output, inputs, latches).map_err(|fault| self.bad_answer(fault))?,
+            None => {
                 let bytes = &graph.to_bytes(false).map_err(|fault| self.bad_file(fault))?;
-                Some(CircuitChecker::find(name)?.check(CircuitFile { bytes, inputs, latches }, &Stop::default())?.0)
+                Some(self.source.choice.circuit()?.check(CircuitFile { bytes, inputs, latches }, self.source.stop)?.0)
             }
         };
         Ok(match answer {
@@ -172,9 +190,9 @@ impl Decoder<'_> {
 
     fn qbf(&self, map: &Map) -> Result<Finding, Error> {
         let bytes = self.bytes(map)?;
-        let answer = match self.source {
-            Source::Output(output) => QbfAnswer::parse(output),
-            Source::Solver(name) => QbfAnswer::parse(&QbfSolver::find(name)?.solve_file(self.path, &Stop::default())?),
+        let answer = match self.source.output {
+            Some(output) => QbfAnswer::parse(output),
+            None => Ok(Some(self.source.choice.qbf(map.kind.solver_kind())?.solve(&bytes, self.source.stop)?)),
         };
         let values = match answer.map_err(|fault| self.bad_answer(fault))? {
             None | Some(QbfAnswer::Unknown) => return Ok(Finding::NoAnswer),

@@ -39,7 +39,7 @@ pub struct Map<'a> {
 
 /// In the local state with these values the agent takes the first action whose literal is true, or else the one
 /// without a literal.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Pick {
     pub agent: usize,
     pub view: Vec<i64>,

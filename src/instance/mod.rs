@@ -3,6 +3,7 @@
 mod circuit;
 mod cnf;
 mod decode;
+mod emit;
 mod map;
 mod qbf;
 mod question;
@@ -10,43 +11,60 @@ mod question;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use episat_solver_adapters::WholeFile;
+use episat_solver_adapters::{WholeFile, xz};
 
 pub use circuit::{CircuitInstance, circuit_for};
 pub use cnf::CnfInstance;
 pub use decode::{Decoded, Finding, Source, decode};
+pub use emit::{Emitted, Format, Request, Sizes, emit, emit_system, least_bound};
 pub use map::Kind;
-pub use qbf::QbfInstance;
 pub use question::Question;
 
 use crate::error::Error;
 use map::Map;
 
+/// It is the same for a file and for that file compressed.
 pub fn map_path(instance: &Path) -> PathBuf {
-    let mut name = instance.as_os_str().to_owned();
+    let mut name = without_xz(instance).into_os_string();
     name.push(".map.json");
     name.into()
 }
 
-/// The file appears whole or not at all.
-pub fn save(path: &Path, write: impl FnOnce(&mut WholeFile) -> io::Result<()>) -> Result<(), Error> {
-    WholeFile::create(path)
-        .and_then(|mut file| write(&mut file).and_then(|()| file.commit()))
-        .map_err(Error::writing(path))
+pub fn without_xz(path: &Path) -> PathBuf {
+    if xz::is_named_so(path) { path.with_extension("") } else { path.to_owned() }
 }
 
+/// The file appears whole or not at all. It is compressed if its name says so.
+pub fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+    written(path, write)?.commit().map_err(Error::writing(path))
+}
+
+fn written(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<WholeFile, Error> {
+    let mut file = WholeFile::create(path).map_err(Error::writing(path))?;
+    let result = if xz::is_named_so(path) { xz::compress(&mut file, write) } else { write(&mut file) };
+    result.and_then(|()| file.flush()).map_err(Error::writing(path)).map(|()| file)
+}
+
+/// Neither appears unless both could be written.
 fn save_with_map<'a>(
     path: &Path,
-    write: impl FnOnce(&mut WholeFile) -> io::Result<()>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     map: impl FnOnce() -> Map<'a>,
 ) -> Result<(), Error> {
-    let mut file = WholeFile::create(path).map_err(Error::writing(path))?;
-    write(&mut file).and_then(|()| file.flush()).map_err(Error::writing(path))?;
+    let file = written(path, write)?;
     // A pipe or a device has no place beside it.
     if file.is_regular() {
         save(&map_path(path), |file| {
-            serde_json::to_writer(&mut *file, &map()).map_err(io::Error::from).and_then(|()| writeln!(file))
+            let mut file = io::BufWriter::new(file);
+            serde_json::to_writer(&mut file, &map())?;
+            writeln!(file).and_then(|()| file.flush())
         })?;
     }
     file.commit().map_err(Error::writing(path))
+}
+
+/// The whole of a file, which may be compressed.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    xz::open(path).and_then(|mut file| file.read_to_end(&mut bytes)).map_err(Error::reading(path)).map(|_| bytes)
 }

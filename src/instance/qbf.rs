@@ -1,7 +1,6 @@
 //! A formula as a QBF, and the check of a solver's certificate for it.
 
-use std::io::{self, Write};
-use std::path::Path;
+use std::io;
 
 use episat_encoders::aiger::fingerprint;
 use episat_encoders::bmc::Layout;
@@ -10,12 +9,11 @@ use episat_encoders::strategies::Situation;
 use episat_solver_adapters::{Answer, Assignment, Embedded, SatSolver, Stop};
 
 use super::map::{Kind, Map, Pick};
-use super::{Question, save_with_map};
+use super::{Question, Sizes};
 use crate::budget::Budget;
 use crate::engines::Arena;
 use crate::error::{Error, Failure};
 use crate::problem::Problem;
-use crate::shorten::counted;
 
 pub struct QbfInstance {
     question: Question,
@@ -23,32 +21,37 @@ pub struct QbfInstance {
     pub bytes: Vec<u8>,
     layout: Layout,
     picks: Vec<Pick>,
-    /// For people.
-    pub size: String,
+    pub sizes: Sizes,
 }
 
 impl QbfInstance {
-    pub fn new(problem: &Problem, question: Question, qbf: &Quantified, kind: Kind) -> io::Result<Self> {
-        let (comments, mut bytes) = (question.comments(problem, kind), Vec::new());
-        let (size, layout) = if kind == Kind::Qcir {
-            qbf.write_qcir(&comments, &mut bytes)?;
-            (counted(bytes.len(), "byte"), Layout::default())
+    pub fn new(question: Question, qbf: &Quantified, kind: Kind, comments: &[String]) -> io::Result<Self> {
+        let mut bytes = Vec::new();
+        let (sizes, layout) = if kind == Kind::Qcir {
+            qbf.write_qcir(comments, &mut bytes)?;
+            (Sizes::default(), Layout::default())
         } else {
             let prenex = qbf.prenex();
-            prenex.write(&comments, &mut bytes)?;
+            prenex.write(comments, &mut bytes)?;
             (size_of(&prenex), qbf.layout(&prenex))
         };
-        Ok(QbfInstance { question, kind, bytes, layout, picks: Vec::new(), size })
+        Ok(QbfInstance { question, kind, bytes, layout, picks: Vec::new(), sizes })
     }
 
     /// "Some strategy has no counterexample within the bound."
-    pub fn of_strategies(problem: &Problem, question: Question, kind: Kind, budget: &Budget) -> Result<Self, Failure> {
+    pub fn of_strategies(
+        problem: &Problem,
+        question: Question,
+        kind: Kind,
+        comments: &[String],
+        budget: &Budget,
+    ) -> Result<Self, Failure> {
         let arena = Arena::new(problem, question.formula, budget)?;
         let (game, situations) = arena.bounded_game(question.bound.unwrap_or_default(), budget)?;
-        let (comments, mut bytes, prenex) = (question.comments(problem, kind), Vec::new(), game.prenex());
+        let (mut bytes, prenex) = (Vec::new(), game.prenex());
         let written = match kind {
-            Kind::Qcir => game.write_qcir(&comments, &mut bytes),
-            _ => prenex.write(&comments, &mut bytes),
+            Kind::Qcir => game.write_qcir(comments, &mut bytes),
+            _ => prenex.write(comments, &mut bytes),
         };
         written.map_err(|cause| Error::input(cause.to_string()))?;
         let mut literals = game.pick_variables(&prenex).into_iter();
@@ -56,27 +59,24 @@ impl QbfInstance {
             let others = actions[1..].iter().filter_map(|&action| Some((action, Some(literals.next()??))));
             Pick { agent, view, actions: others.chain([(actions[0], None)]).collect() }
         };
-        let (size, picks) = match kind {
-            Kind::Qcir => (counted(bytes.len(), "byte"), Vec::new()),
+        let (sizes, picks) = match kind {
+            Kind::Qcir => (Sizes::default(), Vec::new()),
             _ => (size_of(&prenex), situations.into_iter().map(pick).collect()),
         };
-        Ok(QbfInstance { question, kind, bytes, layout: Layout::default(), picks, size })
+        Ok(QbfInstance { question, kind, bytes, layout: Layout::default(), picks, sizes })
     }
 
-    /// Writes the file and its map. Neither appears unless both could be written.
-    pub fn save(self, problem: &Problem, path: &Path) -> Result<(), Error> {
-        let map = || {
-            let mut map = Map::new(problem, self.question, self.kind, fingerprint(&self.bytes), self.layout);
-            map.picks = self.picks;
-            map
-        };
-        save_with_map(path, |file| file.write_all(&self.bytes), map)
+    pub(super) fn map<'a>(&self, problem: &'a Problem) -> Map<'a> {
+        let mut map = Map::new(problem, self.question, self.kind, fingerprint(&self.bytes), self.layout.clone());
+        map.picks = self.picks.clone();
+        map
     }
 }
 
-fn size_of(prenex: &Prenex) -> String {
-    let variables = counted(prenex.clausifier.variable_count() as usize, "variable");
-    [variables, counted(prenex.clause_count() as usize, "clause"), counted(prenex.blocks.len(), "block")].join(", ")
+fn size_of(prenex: &Prenex) -> Sizes {
+    let (variables, clauses) =
+        (Some(prenex.clausifier.variable_count() as usize), Some(prenex.clause_count() as usize));
+    Sizes { variables, clauses, blocks: Some(prenex.blocks.len()), ..Sizes::default() }
 }
 
 /// Checks values for the outermost block of a QDIMACS file of ours: the clauses must be satisfiable with them when all

@@ -26,7 +26,7 @@ fn check(folder: &Folder) -> Command {
 }
 
 /// The limit only turns a test that would hang into one that fails.
-fn wait_until(event: &str, mut has_happened: impl FnMut() -> bool) {
+pub fn wait_until(event: &str, mut has_happened: impl FnMut() -> bool) {
     let start = Instant::now();
     while !has_happened() {
         assert!(start.elapsed() < Duration::from_secs(120), "gave up waiting until {event}");
@@ -34,7 +34,7 @@ fn wait_until(event: &str, mut has_happened: impl FnMut() -> bool) {
     }
 }
 
-fn is_running(pid: &str) -> bool {
+pub fn is_running(pid: &str) -> bool {
     let state = Run::of(Command::new("ps").args(["-o", "stat=", "-p", pid])).stdout;
     state.trim().chars().next().is_some_and(|letter| letter != 'Z')
 }

@@ -87,6 +87,15 @@ impl Folder {
         serde_json::from_str(&self.read(name)).unwrap()
     }
 
+    /// Defines a solver in `solvers.toml`. Its script runs through `sh`, since executing a file just written can fail
+    /// while other threads fork.
+    pub fn define_solver(&self, name: &str, script: &str, more_keys: &str) {
+        let earlier = fs::read_to_string(self.path("solvers.toml")).unwrap_or_default();
+        let file = format!("solver{}.sh", earlier.matches("[solvers.").count());
+        self.write(&file, script);
+        self.write("solvers.toml", format!("{earlier}[solvers.{name:?}]\ncommand = 'sh {file} {{}}'\n{more_keys}\n"));
+    }
+
     pub fn files(&self) -> Vec<String> {
         file_names(&self.path("."))
     }

@@ -3,6 +3,9 @@
 mod aiger_answers;
 mod aiger_files;
 mod bad_input;
+mod bench_make;
+mod bench_run;
+mod certify;
 mod check;
 mod clocks;
 mod decode;
@@ -22,6 +25,8 @@ mod racing;
 mod reduction;
 mod replay;
 mod samples;
+mod slurm;
+mod solver_files;
 mod solvers;
 mod strategies;
 #[path = "../support/mod.rs"]

@@ -1,15 +1,11 @@
 //! Files that earlier releases wrote must keep opening. Never regenerate them; a new version gets a new folder.
 
-use std::fs;
-
-use crate::fixtures::{file_names, in_repository};
-use crate::support::Folder;
+use crate::fixtures::in_repository;
+use crate::support::{Folder, Run};
 
 fn samples(version: &str) -> Folder {
     let (source, folder) = (in_repository("tests/samples").join(version), Folder::with_model(""));
-    for name in file_names(&source) {
-        folder.write(&name, fs::read(source.join(&name)).unwrap());
-    }
+    Run::of(folder.command("cp").arg("-R").arg(source.join(".")).arg(".")).exits(0);
     folder
 }
 
@@ -60,4 +56,28 @@ fn a_version_2_map_decodes_into_single_steps() {
     folder.episat("decode parallel.cnf parallel.answer --trace trace.json").exits(10).prints("formula 1 is false");
     assert!(folder.read_json("trace.json")["paths"][0]["actions"].as_array().unwrap().len() > 3);
     folder.episat("replay parallel.ispl trace.json").exits(0);
+}
+
+#[test]
+fn version_1_files_with_clocks_or_strategies_decode_and_replay() {
+    let folder = samples("version-1");
+    folder.episat("decode timed.cnf.xz timed.answer").exits(10).prints("wait ");
+    folder.episat("replay timed.ispl timed.json").exits(0);
+    folder.episat("decode strategy.qdimacs strategy.answer").exits(10).prints("by this strategy");
+}
+
+#[test]
+fn a_version_1_description_and_solver_file_are_read() {
+    let folder = samples("version-1");
+    folder.episat("bench make set.toml -o again").exits(0).prints("3 instances, 3 with a known answer");
+    folder.episat("solvers --solver-file solvers.toml --test plain").exits(0).prints("a proof");
+}
+
+#[test]
+fn a_version_1_set_runs_and_its_campaign_is_reported() {
+    let folder = samples("version-1");
+    folder.episat("bench run set -o new --solver picosat --solver abc").exits(0);
+    let report = folder.episat("bench report results --json").exits(0).json();
+    assert_eq!(report["runs"].as_array().unwrap().len(), 5);
+    assert!(report["runs"].as_array().unwrap().iter().all(|run| run["status"] == "solved"), "{report}");
 }

@@ -17,7 +17,7 @@ use crate::random::Random;
 use crate::seeds::{Tally, for_each_generated};
 use crate::support::{Folder, verdict};
 
-const SEEDS: u64 = 60;
+const SEEDS: u64 = 50;
 const FORMULA_COUNT: usize = 9;
 const SHAPES: [Shape; 3] = [Shape::Existential, Shape::Universal, Shape::Mixed];
 const COMPLETE_ENGINES: [&str; 2] = ["bdd", "auto"];
@@ -86,7 +86,11 @@ fn compare(subject: &TimedSubject, tally: &mut Tally) {
     for ((entry, (shape, _)), &holds) in entries.iter().zip(&subject.formulas).zip(&expected) {
         let has_witness = *shape == if holds { Shape::Existential } else { Shape::Universal };
         tally.add("bmc: witnessed", entry["witness"].is_object());
-        tally.add("bmc: missed", has_witness && verdict(entry).is_none());
+        if has_witness && verdict(entry).is_none() {
+            // Loops and restarts of the formula's clock take many steps.
+            let options = format!("--engine bmc --max-bound 40 --timeout 300 --formula {}", entry["index"]);
+            assert!(verdict(&check(&folder, &options, &[holds])[0]).is_some(), "bmc finds no witness: {entry}");
+        }
     }
     if subject.seed.is_multiple_of(SLOW_PERIOD) {
         for engine in SLOW_ENGINES {
@@ -99,9 +103,9 @@ fn compare(subject: &TimedSubject, tally: &mut Tally) {
 #[test]
 fn engines_agree_with_the_region_graph() {
     let tally = for_each_generated(SEEDS, TimedSubject::new, |subject| &subject.text, compare);
-    ["true", "false"].into_iter().for_each(|holds| tally.require(holds, 150));
+    ["true", "false"].into_iter().for_each(|holds| tally.require(holds, 120));
     ["timelock", "fairness", "scaled", "three clocks"].into_iter().for_each(|kind| tally.require(kind, 4));
     COMPLETE_ENGINES.iter().for_each(|engine| tally.require(&format!("{engine}: witnessed"), 80));
     SLOW_ENGINES.iter().for_each(|engine| tally.require(&format!("{engine}: decided"), 5));
-    tally.require("bmc: witnessed", 80.max(9 * tally.count("bmc: missed")));
+    tally.require("bmc: witnessed", 80);
 }

@@ -35,6 +35,8 @@ impl Folder {
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(&self.0).env("TMPDIR", self.0.path()).stdin(Stdio::null());
+        // Whoever runs the tests may have defined solvers.
+        command.env("XDG_CONFIG_HOME", self.path("config")).env_remove("EPISAT_SOLVERS");
         command
     }
 

@@ -39,7 +39,7 @@ fn a_bad_choice_comes_with_advice() {
 
 #[test]
 fn the_list_has_every_known_solver() {
-    let listings = list();
+    let listings = list(&Default::default());
     println!("{listings:#?}");
     let names: Vec<_> = listings.iter().map(|listing| listing.name.as_str()).collect();
     assert_eq!(names, ["embedded", "cadical", "kissat", "picosat", "minisat", "cryptominisat5", "abc", "depqbf"]);

@@ -4,6 +4,7 @@ mod answers;
 mod every_solver;
 mod faulty_solvers;
 mod finding;
+mod proofs;
 mod signals;
 mod stand_in;
 mod stops;

@@ -18,8 +18,8 @@ pub(super) struct Uncovered {
 }
 
 impl Uncovered {
-    pub fn new(encoder: &Encoder) -> Uncovered {
-        let mut solver = Incremental::default();
+    pub fn new(encoder: &Encoder, budget: &Budget) -> Uncovered {
+        let mut solver = Incremental::new(budget);
         solver.require(encoder.circuit(), encoder.starts_initially());
         let mut inputs = encoder.start_inputs();
         inputs.sort_unstable();

@@ -74,7 +74,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn run(&mut self) -> Result<Outcome, Failure> {
-        let mut uncovered = Uncovered::new(&self.encoder);
+        let mut uncovered = Uncovered::new(&self.encoder, self.budget);
         let Some(mut start) = uncovered.pick(&self.encoder, self.budget)? else {
             return Ok(Outcome::vacuous(false, Engine::Bmc));
         };

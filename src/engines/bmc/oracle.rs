@@ -1,12 +1,11 @@
 //! Solving one bound: in a solver that lives on from bound to bound, or as an instance of its own in a file.
 
-use std::io::Write;
 use std::path::Path;
 
 use episat_encoders::bmc::Encoder;
 use episat_encoders::circuit::{Circuit, Clausifier, Lit};
 use episat_encoders::dimacs::Cnf;
-use episat_solver_adapters::{Answer, Assignment, Embedded, Fault, SatSolver, Solver, SolverError};
+use episat_solver_adapters::{Answer, Assignment, Embedded, Fault, Proof, SatSolver, Solver, SolverError};
 
 use crate::budget::Budget;
 use crate::engines::{Setup, decisive};
@@ -28,13 +27,16 @@ impl Solution {
 }
 
 /// The embedded solver, fed from a circuit that grows.
-#[derive(Default)]
 pub(super) struct Incremental {
-    solver: Embedded,
+    solver: Box<dyn SatSolver>,
     pub clausifier: Clausifier,
 }
 
 impl Incremental {
+    pub fn new(budget: &Budget) -> Self {
+        Incremental { solver: budget.solver(Embedded::new()), clausifier: Clausifier::default() }
+    }
+
     fn literal(&mut self, circuit: &Circuit, lit: Lit) -> i32 {
         self.clausifier.literal(circuit, lit, &mut |clause: &[i32]| self.solver.add_clause(clause))
     }
@@ -69,7 +71,7 @@ pub(super) struct Oracle<'a> {
 
 impl<'a> Oracle<'a> {
     pub fn new(problem: &'a Problem, setup: &'a Setup, budget: &'a Budget) -> Self {
-        Oracle { problem, setup, budget, incremental: Incremental::default(), last_kept: None }
+        Oracle { problem, setup, budget, incremental: Incremental::new(budget), last_kept: None }
     }
 
     pub fn solve(
@@ -88,16 +90,16 @@ impl<'a> Oracle<'a> {
         let instance = CnfInstance::new(self.problem, question, encoder, whole);
         let answer = match &self.setup.options.keep {
             Some(folder) => self.solve_and_keep(&instance, question, folder)?,
-            None => self.solve_afresh(&instance.cnf)?,
+            None => self.solve_afresh(&instance.cnf)?.0,
         };
         let clausifier = instance.cnf.clausifier;
         Ok(decisive(answer, self.budget)?.map(|assignment| Solution { root, clausifier, assignment }))
     }
 
-    fn solve_afresh(&self, cnf: &Cnf) -> Result<Answer, SolverError> {
+    fn solve_afresh(&self, cnf: &Cnf) -> Result<(Answer, Option<Proof>), SolverError> {
         let mut solver = self.setup.solver.start();
         cnf.each_clause(&mut |clause: &[i32]| solver.add_clause(clause));
-        solver.solve(&[], &self.budget.stop)
+        Ok((solver.solve(&[], &self.budget.stop)?, solver.take_proof()))
     }
 
     fn solve_and_keep(&mut self, instance: &CnfInstance, question: Question, folder: &Path) -> Result<Answer, Error> {
@@ -109,10 +111,13 @@ impl<'a> Oracle<'a> {
         let answer_path = path.with_extension("answer");
         let keep = |text: &[u8]| save(&answer_path, |file| file.write_all(text));
         // An answer from an earlier run must not stand beside the new instance if this run is cut off.
-        let _ = std::fs::remove_file(&answer_path);
+        ["answer", "drat", "lrat"].into_iter().for_each(|kind| _ = std::fs::remove_file(path.with_extension(kind)));
         instance.save(&path)?;
         let Solver::External(external) = &self.setup.solver else {
-            let (answer, mut text) = (self.solve_afresh(&instance.cnf)?, Vec::new());
+            let ((answer, proof), mut text) = (self.solve_afresh(&instance.cnf)?, Vec::new());
+            if let Some(proof) = proof {
+                save(&path.with_extension(proof.extension()), |file| proof.copy_to(file))?;
+            }
             answer.write(&mut text).map_err(Error::writing(&answer_path))?;
             return keep(&text).map(|()| answer);
         };

@@ -7,7 +7,7 @@
 use episat_encoders::bmc::Limits;
 use episat_encoders::circuit::Lit;
 use episat_encoders::step::{StepCircuit, Substitution};
-use episat_solver_adapters::{Embedded, SatSolver, Solver};
+use episat_solver_adapters::{Embedded, Solver};
 
 use super::cubes::{Cover, Cube, describe, value_cube};
 use super::keep::Keeper;
@@ -22,8 +22,8 @@ pub(super) struct Eliminator<'a> {
     pub problem: &'a Problem,
     pub step: StepCircuit,
     pub budget: Budget,
-    pub finder: Asker<dyn SatSolver>,
-    pub shrinker: Asker<Embedded>,
+    pub finder: Asker,
+    pub shrinker: Asker,
     pub at_next: Substitution,
     pub at_other: Substitution,
     /// With it, every elimination is exact for all states, and every iterate is worked out whole.
@@ -47,7 +47,7 @@ impl<'a> Eliminator<'a> {
         } else {
             setup.solver.start()
         };
-        let (mut finder, mut shrinker) = (Asker::new(solver), Asker::new(Box::new(Embedded::for_many_calls())));
+        let (mut finder, mut shrinker) = (Asker::new(solver), Asker::new(budget.solver(Embedded::for_many_calls())));
         let other_is_valid = step.circuit.substitute(step.is_valid, &mut at_other);
         for validity in [step.is_valid, other_is_valid] {
             finder.add_clause(&step.circuit, [validity]);

@@ -1,6 +1,6 @@
 //! `--keep`: each elimination as a QDIMACS file, its result as a DIMACS file, and an index of them.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 
 use episat_encoders::circuit::Lit;

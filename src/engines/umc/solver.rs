@@ -1,19 +1,19 @@
 //! A solver that lives on, asked about literals of a circuit that grows.
 
 use episat_encoders::circuit::{Circuit, Clausifier, Lit};
-use episat_solver_adapters::{Embedded, SatSolver};
+use episat_solver_adapters::SatSolver;
 
 use crate::budget::Budget;
 use crate::engines::decisive;
 use crate::error::Failure;
 
-pub(super) struct Asker<S: ?Sized> {
-    solver: Box<S>,
+pub(super) struct Asker {
+    solver: Box<dyn SatSolver>,
     clausifier: Clausifier,
 }
 
-impl<S: SatSolver + ?Sized> Asker<S> {
-    pub fn new(solver: Box<S>) -> Self {
+impl Asker {
+    pub fn new(solver: Box<dyn SatSolver>) -> Self {
         Asker { solver, clausifier: Clausifier::default() }
     }
 
@@ -40,9 +40,7 @@ impl<S: SatSolver + ?Sized> Asker<S> {
         let is_true = |input| self.clausifier.input_variable(input).is_some_and(|variable| values.value(variable));
         Ok(Some(inputs.iter().map(|&input| input.negated_if(!is_true(input))).collect()))
     }
-}
 
-impl Asker<Embedded> {
     /// The literals of the cube that it takes for the given ones to imply the claim, which they must.
     pub fn shrink(
         &mut self,

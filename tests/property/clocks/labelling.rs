@@ -124,7 +124,9 @@ impl Labelling<'_> {
             let mut edges = component.iter().flat_map(|&state| &self.graph.successors[state]);
             edges.any(|edge| edge.is_delay && members.contains(&edge.other_end))
         };
-        (0..self.model.clock_count).chain([STOPWATCH]).all(|clock| meets(&|state| state.region.is_zero_or_above_all_constants(clock)))
+        (0..self.model.clock_count)
+            .chain([STOPWATCH])
+            .all(|clock| meets(&|state| state.region.is_zero_or_above_all_constants(clock)))
             && self.model.fairness.iter().all(|&(agent, location)| meets(&|state| state.locations[agent] == location))
             && has_delay()
     }

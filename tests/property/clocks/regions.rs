@@ -187,7 +187,7 @@ impl RegionGraph {
     pub fn components(&self, within: &[bool]) -> Vec<Vec<usize>> {
         let (mut is_new, mut finished) = (within.to_vec(), Vec::new());
         for root in 0..self.states.len() {
-            let mut stack = Vec::from_iter(std::mem::take(&mut is_new[root]).then(|| (root, 0)));
+            let mut stack = Vec::from_iter(std::mem::take(&mut is_new[root]).then_some((root, 0)));
             while let Some((state, position)) = stack.pop() {
                 let Some(&Edge { other_end, .. }) = self.successors[state].get(position) else {
                     finished.push(state);

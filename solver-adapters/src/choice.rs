@@ -1,0 +1,97 @@
+//! The solvers that a user has asked for, before it is known which kind of instance they get.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::listing::probe_version;
+use crate::{
+    Catalogue, Certifier, CircuitChecker, Embedded, ExternalSolver, Meter, Notes, QbfSolver, Solver, SolverError,
+    SolverKind,
+};
+
+#[derive(Clone, Debug, Default)]
+pub struct Choice {
+    /// Each is a name, a path, or a command with `{}` for the file. Several race.
+    pub specs: Vec<String>,
+    pub catalogue: Catalogue,
+    pub certifier: Option<Certifier>,
+    pub seed: Option<u32>,
+    /// It limits and measures external solvers.
+    pub meter: Option<Arc<Meter>>,
+    pub notes: Notes,
+}
+
+impl Choice {
+    pub fn of(spec: &str) -> Choice {
+        Choice { specs: vec![spec.to_owned()], ..Choice::default() }
+    }
+
+    /// The same settings for other solvers.
+    pub fn with_specs(&self, specs: impl IntoIterator<Item = String>) -> Choice {
+        Choice { specs: specs.into_iter().collect(), ..self.clone() }
+    }
+
+    /// With none named, it is the embedded solver.
+    pub fn sat(&self) -> Result<Solver, SolverError> {
+        let member = |spec: &str| {
+            let is_embedded = spec == Embedded::NAME;
+            let external = (!is_embedded).then(|| self.external(spec, SolverKind::Sat).map(Box::new)).transpose()?;
+            Ok(match &self.certifier {
+                Some(certifier) => Solver::Certified(external, certifier.clone()),
+                None => external.map_or(Solver::Embedded, Solver::External),
+            })
+        };
+        match &self.specs[..] {
+            [] => member(Embedded::NAME),
+            [only] => member(only),
+            several => {
+                let members = several.iter().map(|spec| member(spec)).collect::<Result<_, SolverError>>()?;
+                Ok(Solver::Race(members, self.notes.clone()))
+            }
+        }
+    }
+
+    pub fn circuit(&self) -> Result<CircuitChecker, SolverError> {
+        CircuitChecker::new(self)
+    }
+
+    pub fn qbf(&self, kind: SolverKind) -> Result<QbfSolver, SolverError> {
+        let members = self.specs.iter().map(|spec| self.external(spec, kind)).collect::<Result<_, _>>()?;
+        Ok(QbfSolver { members, kind, notes: self.notes.clone() })
+    }
+
+    /// The program behind a solver, and its version if it tells that.
+    pub fn identify(&self, spec: &str) -> Result<(PathBuf, Option<String>), SolverError> {
+        let solver = self.external(spec, self.catalogue.kind_of(spec))?;
+        Ok((solver.program.clone(), probe_version(&solver)))
+    }
+
+    pub(crate) fn external(&self, spec: &str, wanted: SolverKind) -> Result<ExternalSolver, SolverError> {
+        let kind = self.catalogue.kind_of(spec);
+        // A program that nobody has described may be of any kind.
+        let is_described = kind != SolverKind::Sat || self.catalogue.names().any(|name| name == spec);
+        if is_described && kind != wanted {
+            let problem = match (kind, wanted) {
+                (SolverKind::Aiger, SolverKind::Sat) => {
+                    "is a hardware model checker; give it with --checker, or with --engine aiger".to_owned()
+                }
+                _ => format!("is a solver for {}, and reads no {}", kind.name(), wanted.name()),
+            };
+            return Err(SolverError::BadCommand { command: spec.to_owned(), problem });
+        }
+        let mut solver = match crate::circuit_checker::abc(spec).filter(|_| self.catalogue.get(spec).is_none()) {
+            Some(abc) => abc?,
+            None => crate::find::external(spec, &self.catalogue)?,
+        };
+        if let Some(seed) = self.seed {
+            solver = solver.with(|definition| &definition.seed, seed.to_string());
+        }
+        if let Some(meter) = &self.meter {
+            // Our own limit is to come first, so that all solvers are stopped alike.
+            let seconds = meter.time_limit.as_secs().saturating_add(2).min(i32::MAX as u64);
+            solver = solver.with(|definition| &definition.time, seconds.to_string());
+            solver.meter = Some(meter.clone());
+        }
+        Ok(solver)
+    }
+}

@@ -1,0 +1,79 @@
+//! Forward checking of DRAT, by the crate dratify.
+//!
+//! That checker keeps a literal true after the clause that forced it has been deleted, but looks only at clauses when
+//! it tests RAT. So it would let a proof add the opposite literal. Such steps are caught here.
+
+use std::collections::HashMap;
+use std::io::BufRead;
+
+use dratify::{Checker, Lit, neg};
+
+use super::Checked;
+use super::steps::Steps;
+use crate::Stop;
+use crate::clauses::Clauses;
+
+const STEPS_BETWEEN_POLLS: u64 = 256;
+/// Variable 0 is free in DIMACS. It is made true, so a clause that starts with its negation is RAT only if it is RUP.
+const TRUE: Lit = 0;
+
+/// A proof may bring in variables with any number, and the checker has tables up to the highest.
+struct Numbering {
+    variables: u32,
+    new: HashMap<u32, u32>,
+}
+
+impl Numbering {
+    fn clause(&mut self, clause: &[i32]) -> Vec<Lit> {
+        let lit = |&literal: &i32| {
+            let (variable, next) = (literal.unsigned_abs(), self.variables + 1 + self.new.len() as u32);
+            let variable =
+                if variable <= self.variables { variable } else { *self.new.entry(variable).or_insert(next) };
+            variable << 1 | u32::from(literal < 0)
+        };
+        clause.iter().map(lit).collect()
+    }
+}
+
+pub(super) fn check(clauses: &Clauses, steps: &mut Steps<impl BufRead>, stop: &Stop) -> Checked {
+    let mut numbering = Numbering { variables: clauses.variables(), new: HashMap::new() };
+    let mut formula = vec![vec![TRUE]];
+    for mut clause in clauses.iter().map(|clause| numbering.clause(clause)) {
+        // The checker takes a repeated literal of the formula for two.
+        clause.sort_unstable();
+        clause.dedup();
+        formula.push(clause);
+    }
+    let mut checker = Checker::new(numbering.variables + 1, &formula, true, true);
+    drop(formula);
+    let (mut was_deleted, mut rat_steps) = (Vec::new(), 0);
+    for number in 1u64.. {
+        if number % STEPS_BETWEEN_POLLS == 0 && stop.is_stopped() {
+            return Checked::Stopped;
+        }
+        let (is_deletion, clause) = match steps.next() {
+            Ok(Some(step)) => (step.is_deletion, numbering.clause(step.clause)),
+            Ok(None) => break,
+            Err(reason) => return Checked::Invalid(reason),
+        };
+        if clause.is_empty() && !is_deletion {
+            break;
+        }
+        let mut follows = checker.check_step(is_deletion, &clause);
+        was_deleted.resize(2 * (numbering.variables as usize + 1 + numbering.new.len()), false);
+        if is_deletion {
+            clause.iter().for_each(|&lit| was_deleted[lit as usize] = true);
+        } else if follows {
+            let rat_steps_now = checker.check(&[]).rat_steps;
+            let (is_rat, opposite) = (std::mem::replace(&mut rat_steps, rat_steps_now) < rat_steps_now, neg(clause[0]));
+            follows = !(is_rat && was_deleted[opposite as usize] && checker.check_step(false, &[neg(TRUE), opposite]));
+        }
+        if !follows {
+            return Checked::Invalid(format!("its step {number} does not follow"));
+        }
+    }
+    match checker.check_step(false, &[]) {
+        true => Checked::Valid,
+        false => Checked::Invalid("it ends before it reaches a contradiction".into()),
+    }
+}

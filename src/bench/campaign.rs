@@ -1,0 +1,239 @@
+//! A campaign's folder: `campaign.json` says what is to run and how, and `runs/` has a file for each job that is done.
+//! Each file appears whole or not at all, so a campaign that is killed loses only the jobs in flight.
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use episat_solver_adapters::{Catalogue, Certifier, Choice, Definition, Embedded, SolverKind};
+use serde::{Deserialize, Serialize};
+
+use super::index::{Entry, Index};
+use super::{Record, sha256_of_file};
+use crate::error::Error;
+use crate::stored::Format;
+
+const PLAN: Format = Format { name: "episat-campaign", version: 1, what: "campaign" };
+const RECORD: Format = Format { name: "episat-run", version: 1, what: "result" };
+const PLAN_FILE: &str = "campaign.json";
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(300);
+/// Some 30 years. Anything longer is no limit, and would not survive as a number.
+const LONGEST_TIMEOUT: f64 = 1e9;
+
+/// What the command line says. A campaign that is resumed keeps what it leaves out.
+pub struct Wishes {
+    pub choice: Choice,
+    pub timeout: Option<Duration>,
+    pub memory_limit: Option<u64>,
+    pub proof_checker: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Plan {
+    pub set: PathBuf,
+    /// Where solvers run, so that relative paths in their commands keep their meaning.
+    pub directory: PathBuf,
+    /// In seconds of the wall clock.
+    pub timeout: f64,
+    /// In bytes.
+    pub memory_limit: Option<u64>,
+    pub seed: Option<u32>,
+    pub certify: bool,
+    pub proof_checker: Option<String>,
+    pub solvers: Vec<Contestant>,
+    pub instances: Vec<Entry>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+pub struct Contestant {
+    pub name: String,
+    pub kind: SolverKind,
+    pub version: Option<String>,
+    /// Of its program, so that a campaign does not mix two builds.
+    sha256: Option<String>,
+    definition: Option<Definition>,
+}
+
+impl Contestant {
+    fn new(name: &str, choice: &Choice) -> Result<Contestant, Error> {
+        let (kind, definition) = (choice.catalogue.kind_of(name), choice.catalogue.get(name).cloned());
+        let (program, version) = match name {
+            Embedded::NAME => (None, Some(Embedded::version())),
+            _ => choice.identify(name).map(|(program, version)| (Some(program), version))?,
+        };
+        let sha256 = program.and_then(|program| sha256_of_file(&program).ok());
+        Ok(Contestant { name: name.into(), kind, version, sha256, definition })
+    }
+
+    /// This solver alone.
+    pub fn choice(&self) -> Result<Choice, Error> {
+        let mut catalogue = Catalogue::default();
+        let (name, definition) = match self.name.as_str() {
+            // In a process of its own, it can be limited and measured as the others are.
+            Embedded::NAME => ("episat's embedded", Some(embedded_as_a_program()?)),
+            name => (name, self.definition.clone()),
+        };
+        definition
+            .map_or(Ok(()), |definition| catalogue.add(name, definition, Path::new("/")))
+            .map_err(Error::input)?;
+        Ok(Choice { catalogue, ..Choice::of(name) })
+    }
+}
+
+fn embedded_as_a_program() -> Result<Definition, Error> {
+    let program =
+        std::env::current_exe().map_err(|cause| Error::input(format!("cannot find this program: {cause}")))?;
+    let command = format!("'{}' bench solve {{}}", program.to_string_lossy().replace('\'', r"'\''"));
+    Ok(Definition { command, proof: Some("{}".into()), ..Definition::default() })
+}
+
+/// By their places in the plan.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Job {
+    pub instance: usize,
+    pub solver: usize,
+}
+
+pub struct Campaign {
+    /// Absolute.
+    pub folder: PathBuf,
+    pub plan: Plan,
+    _lock: Option<File>,
+}
+
+impl Campaign {
+    /// For reading, and for the jobs on a cluster.
+    pub fn open(folder: &Path) -> Result<Campaign, Error> {
+        let plan: Plan = PLAN.open(&folder.join(PLAN_FILE))?;
+        if !(plan.timeout > 0.0 && plan.timeout <= LONGEST_TIMEOUT) {
+            return Err(Error::input(format!(
+                "{}: this campaign is damaged: its timeout is no time",
+                folder.display()
+            )));
+        }
+        Ok(Campaign { folder: folder.canonicalize().map_err(Error::reading(folder))?, plan, _lock: None })
+    }
+
+    /// Starts a campaign, or takes one up again, perhaps with more solvers.
+    pub fn start(set: &Path, folder: &Path, wishes: &Wishes) -> Result<Campaign, Error> {
+        let (instances, choice) = (Index::open(set)?.instances, &wishes.choice);
+        for entry in &instances {
+            let path = set.join(&entry.file);
+            if sha256_of_file(&path)? != entry.sha256 {
+                return Err(Error::input(format!("{}: its hash is not that in the index", path.display())));
+            }
+        }
+        let named: Vec<Contestant> =
+            choice.specs.iter().map(|name| Contestant::new(name, choice)).collect::<Result<_, _>>()?;
+        if let Some(idle) = named.iter().find(|solver| instances.iter().all(|entry| !solver.reads(entry))) {
+            return Err(Error::input(format!(
+                "`{}` is a solver for {}, of which the set has none",
+                idle.name,
+                idle.kind.name()
+            )));
+        }
+        let is_new = || !folder.join(PLAN_FILE).exists();
+        if named.is_empty() && is_new() {
+            return Err(Error::input("a new campaign needs at least one --solver"));
+        }
+        let lock = lock(folder)?;
+        let mut plan = Plan {
+            set: set.canonicalize().map_err(Error::reading(set))?,
+            directory: std::env::current_dir().map_err(Error::reading(Path::new(".")))?,
+            timeout: wishes.timeout.unwrap_or(DEFAULT_TIMEOUT).as_secs_f64().clamp(1e-3, LONGEST_TIMEOUT),
+            memory_limit: wishes.memory_limit,
+            seed: choice.seed,
+            certify: choice.certifier.is_some(),
+            proof_checker: wishes.proof_checker.clone(),
+            solvers: Vec::new(),
+            instances,
+        };
+        let differs = |what: &str| {
+            Error::input(format!("{} holds a campaign with another {what}; give a new folder", folder.display()))
+        };
+        if !is_new() {
+            plan = plan.resuming(Campaign::open(folder)?.plan, wishes).map_err(differs)?;
+        } else if fs::read_dir(folder.join("runs")).is_ok_and(|mut runs| runs.next().is_some()) {
+            return Err(Error::input(format!("{} has runs but no {PLAN_FILE}; give a new folder", folder.display())));
+        }
+        for solver in plan.solvers.iter().filter(|solver| !choice.specs.contains(&solver.name)) {
+            if Contestant::new(&solver.name, &solver.choice()?)? != *solver {
+                return Err(differs(&format!("program as `{}`", solver.name)));
+            }
+        }
+        for solver in named {
+            match plan.solvers.iter().find(|earlier| earlier.name == solver.name) {
+                Some(earlier) if *earlier != solver => return Err(differs(&format!("program as `{}`", solver.name))),
+                Some(_) => {}
+                None => plan.solvers.push(solver),
+            }
+        }
+        PLAN.save(&folder.join(PLAN_FILE), &plan)?;
+        Ok(Campaign { _lock: Some(lock), ..Campaign::open(folder)? })
+    }
+
+    /// Each instance on each solver that reads it.
+    pub fn jobs(&self) -> impl Iterator<Item = Job> {
+        let Plan { instances, solvers, .. } = &self.plan;
+        let all =
+            (0..instances.len()).flat_map(|instance| (0..solvers.len()).map(move |solver| Job { instance, solver }));
+        all.filter(|job| solvers[job.solver].reads(&instances[job.instance]))
+    }
+
+    pub fn jobs_left(&self) -> Result<Vec<Job>, Error> {
+        let if_left = |job| self.record(job).map(|record| record.is_none().then_some(job)).transpose();
+        self.jobs().filter_map(if_left).collect()
+    }
+
+    fn path_of(&self, job: Job) -> PathBuf {
+        self.folder.join(format!("runs/{}-{}.json", job.instance + 1, job.solver + 1))
+    }
+
+    pub fn record(&self, job: Job) -> Result<Option<Record>, Error> {
+        // A machine that loses power can leave a new file empty.
+        let path = self.path_of(job);
+        fs::metadata(&path).is_ok_and(|file| file.len() > 0).then(|| RECORD.open(&path)).transpose()
+    }
+
+    pub fn store(&self, job: Job, record: &Record) -> Result<(), Error> {
+        RECORD.save(&self.path_of(job), record)
+    }
+}
+
+impl Contestant {
+    fn reads(&self, entry: &Entry) -> bool {
+        self.kind == entry.format.kind().solver_kind()
+    }
+}
+
+impl Plan {
+    /// The earlier plan in this one's place, or what they differ in.
+    fn resuming(self, earlier: Plan, wishes: &Wishes) -> Result<Plan, &'static str> {
+        let hashes = |plan: &Plan| Vec::from_iter(plan.instances.iter().map(|entry| entry.sha256.clone()));
+        let differences = [
+            (hashes(&self) != hashes(&earlier), "set"),
+            (wishes.timeout.is_some() && (self.timeout - earlier.timeout).abs() > 1e-6, "--timeout"),
+            (self.memory_limit.is_some() && self.memory_limit != earlier.memory_limit, "--memory-limit"),
+            (self.seed.is_some() && self.seed != earlier.seed, "--seed"),
+            (self.certify && (!earlier.certify || self.proof_checker != earlier.proof_checker), "--certify"),
+        ];
+        match differences.into_iter().find(|difference| difference.0) {
+            Some((_, what)) => Err(what),
+            None => Ok(Plan { set: self.set, directory: self.directory, ..earlier }),
+        }
+    }
+
+    pub fn certifier(&self, choice: &Choice) -> Result<Option<Certifier>, Error> {
+        Ok(self.certify.then(|| Certifier::new(self.proof_checker.as_deref(), choice.notes.clone())).transpose()?)
+    }
+}
+
+fn lock(folder: &Path) -> Result<File, Error> {
+    fs::create_dir_all(folder.join("runs")).map_err(Error::writing(folder))?;
+    let file = File::options().append(true).create(true).open(folder.join("lock")).map_err(Error::writing(folder))?;
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => Err(Error::input(format!("{} is in use by another run", folder.display()))),
+        // Some file systems of clusters have no locks.
+        _ => Ok(file),
+    }
+}

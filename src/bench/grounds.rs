@@ -1,0 +1,122 @@
+//! What is known about an instance's answer, and why. Nothing here has a time limit or names the engine that won a
+//! race, so the same description gives the same index on every machine.
+
+use std::sync::Arc;
+
+use episat_encoders::formula::Formula;
+use episat_encoders::goal::Meaning;
+
+use super::description::Answers;
+use crate::error::{Error, Failure};
+use crate::instance::{Kind, Request, least_bound};
+use crate::problem::Problem;
+use crate::{Checker, Model, Options, Verdict};
+
+/// Whether the instance is satisfiable, unsafe or true, and the ground for that.
+pub(super) type Known = Option<(bool, String)>;
+
+/// For one formula. Each thing is worked out once, when it is first needed.
+pub(super) struct Grounds<'a> {
+    model: &'a Model,
+    formula: usize,
+    answers: Answers,
+    has_witness: Option<Option<bool>>,
+    exact: Option<(Option<bool>, Option<usize>)>,
+}
+
+/// The outcome of the search for the minimal bound, in one encoding.
+#[derive(Clone, Copy)]
+pub(super) enum Search {
+    NotMade,
+    Minimal(usize),
+    NothingUpTo(usize),
+}
+
+fn verdict(model: &Model, formula: usize) -> Result<Option<bool>, Error> {
+    let outcome = Checker::new(model, Options { skips_witnesses: true, ..Options::default() })?.check(formula + 1)?;
+    Ok((outcome.verdict != Verdict::Unknown).then(|| outcome.verdict == Verdict::True))
+}
+
+impl<'a> Grounds<'a> {
+    pub fn new(model: &'a Model, formula: usize, answers: Answers) -> Self {
+        Grounds { model, formula, answers, has_witness: None, exact: None }
+    }
+
+    /// Whether some initial state satisfies the goal, at any bound.
+    fn has_witness(&mut self) -> Result<Option<bool>, Failure> {
+        if self.answers != Answers::All || self.has_witness.is_some() {
+            return Ok(self.has_witness.flatten());
+        }
+        let (problem, finite) = (&self.model.0, self.model.0.discretised(self.formula));
+        let has_none = match finite.as_ref().unwrap_or(problem).goal(self.formula)?.meaning {
+            Meaning::Refutes => verdict(self.model, self.formula)?,
+            Meaning::Confirms => {
+                let mut system = problem.system.clone();
+                let root = &mut system.specifications[self.formula].formula;
+                *root = system.formulas.add(Formula::Not(*root));
+                verdict(&Model(Arc::new(Problem::derived(system))), self.formula)?
+            }
+        };
+        Ok(*self.has_witness.insert(has_none.map(|has_none| !has_none)))
+    }
+
+    /// It is not made where a complete engine shows that it would find nothing.
+    pub fn search(&mut self, request: &Request, most: usize) -> Result<Search, Failure> {
+        if self.has_witness()? == Some(false) {
+            return Ok(Search::NotMade);
+        }
+        Ok(least_bound(&self.model.0, request, most)?.map_or(Search::NothingUpTo(most), Search::Minimal))
+    }
+
+    pub fn known(&mut self, request: &Request, search: Search) -> Result<Known, Failure> {
+        if self.answers == Answers::None {
+            return Ok(None);
+        } else if request.format.kind().is_qbf() {
+            return Ok(self.of_qbf(request.bound.unwrap_or_default())?);
+        }
+        let bound = request.bound.filter(|_| request.format.kind() == Kind::Dimacs);
+        Ok(match (self.has_witness()?, search, bound) {
+            (Some(false), ..) => Some((false, "a complete engine proves that there is no witness at any bound".into())),
+            (Some(true), _, None) => Some((true, "a complete engine finds that there is a witness".into())),
+            (_, Search::Minimal(least), _) if bound.is_none_or(|bound| bound >= least) => {
+                Some((true, format!("the minimal bound is {least}, and its witness has been replayed")))
+            }
+            (_, Search::Minimal(least), _) => {
+                Some((false, format!("the minimal bound is {least}: the embedded solver refutes each one below")))
+            }
+            (_, Search::NothingUpTo(most), Some(bound)) if bound <= most => {
+                Some((false, format!("the embedded solver refutes each bound up to {most}")))
+            }
+            _ => None,
+        })
+    }
+
+    fn of_qbf(&mut self, rounds: usize) -> Result<Known, Error> {
+        if self.answers != Answers::All {
+            return Ok(None);
+        }
+        let (problem, formula) = (&self.model.0, self.formula);
+        let is_strategic = problem.specification(formula).extension.is_some();
+        let (holds, states) = match self.exact {
+            Some(known) => known,
+            None if is_strategic => (verdict(self.model, formula)?.filter(|_| problem.has_one_initial_state()), None),
+            None if problem.system.has_clocks() => (None, None),
+            None => {
+                let states =
+                    Checker::new(self.model, Options::default())?.count()?.ok().and_then(|count| count.parse().ok());
+                (verdict(self.model, formula)?, states)
+            }
+        };
+        self.exact = Some((holds, states));
+        Ok(match (holds, states) {
+            (Some(true), _) if is_strategic => {
+                Some((true, "a complete engine finds a strategy for every bound".into()))
+            }
+            (Some(holds), Some(states)) if rounds > states => Some((
+                holds,
+                format!("a complete engine decides the formula, and the rounds exceed the {states} states"),
+            )),
+            _ => None,
+        })
+    }
+}

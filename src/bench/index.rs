@@ -1,0 +1,84 @@
+//! The index of a benchmark set. `docs/formats.md` describes it.
+
+use std::path::{Component, Path};
+
+use episat_encoders::bmc::Encoding;
+use serde::{Deserialize, Serialize};
+
+use super::cell;
+use crate::error::Error;
+use crate::instance::{Format, Sizes, save};
+use crate::markup::write_csv;
+use crate::stored;
+
+const FORMAT: stored::Format = stored::Format { name: "episat-benchmark-set", version: 1, what: "benchmark index" };
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Index {
+    /// The version that made the set.
+    pub episat: String,
+    pub instances: Vec<Entry>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Entry {
+    pub file: String,
+    pub format: Format,
+    /// A family, or a model's file in the set.
+    pub source: String,
+    pub size: Option<usize>,
+    pub formula: usize,
+    pub bound: Option<usize>,
+    pub encoding: Option<Encoding>,
+    #[serde(flatten)]
+    pub sizes: Sizes,
+    /// Of the compressed file, as is the hash.
+    pub bytes: u64,
+    pub sha256: String,
+    /// In the words of the format, or `unknown`.
+    pub answer: String,
+    pub ground: Option<String>,
+    pub command: String,
+}
+
+impl Entry {
+    pub fn word_for(&self, has_witness: bool) -> &'static str {
+        let (yes, no) = self.format.kind().answers();
+        if has_witness { yes } else { no }
+    }
+
+    /// The inverse of [`word_for`](Self::word_for).
+    pub fn meaning_of(&self, word: &str) -> Option<bool> {
+        [true, false].into_iter().find(|&has_witness| self.word_for(has_witness) == word)
+    }
+
+    fn row(&self) -> Vec<String> {
+        let Entry { file, source, sha256, answer, ground, command, .. } = self.clone();
+        let question = [self.size, Some(self.formula), self.bound].map(cell);
+        let row = [file, self.format.extension().into(), source].into_iter().chain(question);
+        let row =
+            row.chain([cell(self.encoding.map(Encoding::name))]).chain(self.sizes.each().map(|size| cell(size.0)));
+        row.chain([self.bytes.to_string(), sha256, answer, cell(ground), command]).collect()
+    }
+}
+
+const COLUMNS: &str = "file format source size formula bound encoding variables clauses blocks inputs latches gates \
+                       bytes sha256 answer ground command";
+
+impl Index {
+    pub fn open(set: &Path) -> Result<Index, Error> {
+        let index: Index = FORMAT.open(&set.join("index.json"))?;
+        let is_inside = |file: &str| Path::new(file).components().all(|part| matches!(part, Component::Normal(_)));
+        match index.instances.iter().find(|entry| !is_inside(&entry.file)) {
+            Some(entry) => Err(Error::input(format!("{}: `{}` is outside the set", set.display(), entry.file))),
+            None => Ok(index),
+        }
+    }
+
+    pub fn save(&self, set: &Path) -> Result<(), Error> {
+        let rows =
+            [COLUMNS.split(' ').map(String::from).collect()].into_iter().chain(self.instances.iter().map(Entry::row));
+        save(&set.join("index.csv"), |file| write_csv(rows, file))?;
+        FORMAT.save(&set.join("index.json"), self)
+    }
+}

@@ -1,0 +1,52 @@
+//! Benchmark sets, campaigns of solvers on them, and reports. `docs/campaigns.md` is their manual.
+
+mod campaign;
+mod description;
+mod grounds;
+mod index;
+mod job;
+mod local;
+mod make;
+mod page;
+mod plots;
+mod scores;
+mod slurm;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+
+use campaign::Job;
+pub use campaign::{Campaign, Wishes};
+use job::{Record, Status};
+pub use local::run_locally;
+pub use make::make;
+pub use page::write_page;
+pub use scores::Scores;
+pub use slurm::{run_on_slurm, run_task};
+
+use crate::error::Error;
+
+/// Is told of what users should know while the work goes on.
+pub type Tell<'a> = &'a (dyn Fn(&str) + Sync);
+
+/// In hexadecimal.
+fn sha256(mut source: impl Read) -> io::Result<String> {
+    let (mut hasher, mut buffer) = (Sha256::new(), vec![0; 1 << 16]);
+    loop {
+        match source.read(&mut buffer)? {
+            0 => return Ok(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()),
+            count => hasher.update(&buffer[..count]),
+        }
+    }
+}
+
+fn sha256_of_file(path: &Path) -> Result<String, Error> {
+    File::open(path).and_then(sha256).map_err(Error::reading(path))
+}
+
+fn cell(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}

@@ -1,0 +1,272 @@
+//! From a request to the contents of an instance's file, in any format.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use episat_encoders::aiger::{self, Dialect, Graph};
+use episat_encoders::bmc::{Bound, Encoder, Encoding, Limits, Settings};
+use episat_encoders::dimacs::Cnf;
+use episat_encoders::goal::Goal;
+use episat_encoders::machine::bare_system;
+use episat_encoders::qbf::Quantified;
+use episat_encoders::system::Extension;
+use episat_solver_adapters::{Answer, Embedded, SatSolver, SolverKind};
+use serde::{Deserialize, Serialize};
+
+use super::map::Map;
+use super::qbf::QbfInstance;
+use super::{CircuitInstance, CnfInstance, Kind, Question, save, save_with_map};
+use crate::budget::Budget;
+use crate::error::{Error, Failure};
+use crate::problem::Problem;
+use crate::shorten::counted;
+use crate::witness;
+
+const DEFAULT_BOUND: usize = 10;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    /// DIMACS CNF, for the extensions .cnf and .dimacs
+    #[value(alias = "cnf")]
+    #[serde(rename = "cnf", alias = "dimacs")]
+    Dimacs,
+    /// Binary AIGER
+    #[value(alias = "aiger")]
+    #[serde(alias = "aiger")]
+    Aig,
+    /// ASCII AIGER
+    Aag,
+    /// A QBF in prenex CNF
+    Qdimacs,
+    /// A QBF as a circuit, in QCIR-G14
+    Qcir,
+}
+
+impl Format {
+    pub fn extension(self) -> &'static str {
+        match self {
+            Format::Dimacs => "cnf",
+            Format::Aig => "aig",
+            Format::Aag => "aag",
+            Format::Qdimacs => "qdimacs",
+            Format::Qcir => "qcir",
+        }
+    }
+
+    pub fn kind(self) -> Kind {
+        match self {
+            Format::Dimacs => Kind::Dimacs,
+            Format::Aig | Format::Aag => Kind::Aiger,
+            Format::Qdimacs => Kind::Qdimacs,
+            Format::Qcir => Kind::Qcir,
+        }
+    }
+}
+
+impl Kind {
+    pub fn solver_kind(self) -> SolverKind {
+        match self {
+            Kind::Dimacs => SolverKind::Sat,
+            Kind::Aiger => SolverKind::Aiger,
+            Kind::Qdimacs => SolverKind::Qbf,
+            Kind::Qcir => SolverKind::Qcir,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Request {
+    pub formula: usize,
+    pub format: Format,
+    /// Without one, AIGER is sequential and the other formats have a default.
+    pub bound: Option<usize>,
+    pub encoding: Encoding,
+    pub has_parallel_steps: bool,
+    pub dialect: Dialect,
+    /// The seed, for DIMACS.
+    pub shuffle: Option<u64>,
+    /// One more comment.
+    pub remark: Option<String>,
+}
+
+impl Request {
+    pub fn new(formula: usize, format: Format) -> Request {
+        let (bound, encoding, has_parallel_steps, shuffle, remark) = Default::default();
+        Request { formula, format, bound, encoding, has_parallel_steps, dialect: Dialect::Portable, shuffle, remark }
+    }
+
+    fn settings(&self, problem: &Problem, goal: &Goal, budget: &Budget) -> Result<Settings, Failure> {
+        Ok(Settings { has_parallel_steps: self.has_parallel_steps, ..problem.settings(goal, self.encoding, budget)? })
+    }
+
+    fn comments(&self, problem: &Problem, question: Question) -> Vec<String> {
+        let shuffle = self.shuffle.map(|seed| format!("shuffled with seed {seed}"));
+        question.comments(problem, self.format.kind()).into_iter().chain(shuffle).chain(self.remark.clone()).collect()
+    }
+}
+
+/// Those that the format has.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Sizes {
+    pub variables: Option<usize>,
+    pub clauses: Option<usize>,
+    pub blocks: Option<usize>,
+    pub inputs: Option<usize>,
+    pub latches: Option<usize>,
+    pub gates: Option<usize>,
+}
+
+impl Sizes {
+    /// Each with its noun in the singular.
+    pub fn each(&self) -> [(Option<usize>, &'static str); 6] {
+        let Sizes { variables, clauses, blocks, inputs, latches, gates } = *self;
+        [
+            (variables, "variable"),
+            (clauses, "clause"),
+            (blocks, "block"),
+            (inputs, "input"),
+            (latches, "latch"),
+            (gates, "gate"),
+        ]
+    }
+
+    fn of_circuit(graph: &Graph) -> Sizes {
+        let [inputs, latches, gates] = [graph.input_count(), graph.latch_count(), graph.gate_count()].map(Some);
+        Sizes { inputs, latches, gates, ..Sizes::default() }
+    }
+
+    fn in_words(&self) -> String {
+        Vec::from_iter(self.each().into_iter().filter_map(|(count, noun)| Some(counted(count?, noun)))).join(", ")
+    }
+}
+
+/// An instance that is ready to be written.
+pub struct Emitted<'a> {
+    pub write: &'a dyn Fn(&mut dyn Write) -> io::Result<()>,
+    map: Option<&'a dyn Fn() -> Map<'a>>,
+    pub sizes: Sizes,
+    /// The sizes, and what each answer means.
+    pub summary: String,
+}
+
+impl Emitted<'_> {
+    pub fn save(&self, path: &Path) -> Result<(), Error> {
+        match self.map {
+            Some(map) => save_with_map(path, self.write, map),
+            None => save(path, self.write),
+        }
+    }
+}
+
+fn limits(budget: &Budget) -> Limits<'static> {
+    Limits { size: budget.circuit_size(), is_interrupted: &|| false }
+}
+
+fn unwritable(cause: io::Error) -> Error {
+    Error::input(format!("cannot write the instance: {cause}"))
+}
+
+/// The instance borrows from its encoder, so it is handed to a function.
+pub fn emit<T>(
+    problem: &Problem,
+    request: &Request,
+    deliver: impl FnOnce(Emitted) -> Result<T, Error>,
+) -> Result<T, Failure> {
+    let (finite, budget, kind) = (problem.discretised(request.formula), &Budget::unlimited(), request.format.kind());
+    let (problem, formula) = (finite.as_ref().unwrap_or(problem), request.formula);
+    let bound = request.bound.or((kind != Kind::Aiger).then_some(DEFAULT_BOUND));
+    let question = Question { formula, bound, settings: Settings::default(), is_start_chosen: false };
+    let summary = |sizes: String, question: Question| format!("{sizes}; {}", question.legend(problem, kind));
+    if kind.is_qbf() {
+        let instance = qbf(problem, question, kind, &request.comments(problem, question), budget)?;
+        let (write, sizes) = (&|out: &mut dyn Write| out.write_all(&instance.bytes), instance.sizes);
+        let in_words = if kind == Kind::Qcir { counted(instance.bytes.len(), "byte") } else { sizes.in_words() };
+        let summary = summary(in_words, question);
+        return Ok(deliver(Emitted { write, map: Some(&|| instance.map(problem)), sizes, summary })?);
+    }
+    let goal = problem.goal(formula)?;
+    let question = Question { settings: request.settings(problem, &goal, budget)?, ..question };
+    let comments = request.comments(problem, question);
+    let mut instance = match bound {
+        None => CircuitInstance::unbounded(problem, question, None, request.dialect, budget)?,
+        Some(bound) => {
+            let mut encoder = Encoder::new(&problem.system, problem.model(), &goal, question.settings, limits(budget))?;
+            let root = encoder.encode(Bound::of(bound))?;
+            if kind == Kind::Dimacs {
+                let mut instance = CnfInstance::new(problem, question, &encoder, root);
+                instance.cnf = request.shuffle.into_iter().fold(instance.cnf, Cnf::shuffled);
+                let counts = &instance.cnf.clausifier;
+                let (variables, clauses) =
+                    (Some(counts.variable_count() as usize), Some(counts.clause_count() as usize));
+                let sizes = Sizes { variables, clauses, ..Sizes::default() };
+                let write = &|out: &mut dyn Write| instance.cnf.write(&comments, out);
+                let summary = summary(sizes.in_words(), question);
+                return Ok(deliver(Emitted { write, map: Some(&|| instance.map()), sizes, summary })?);
+            }
+            CircuitInstance::bounded(question, &encoder, root, request.dialect)
+        }
+    };
+    instance.graph.set_comment(&comments);
+    let bytes = instance.graph.to_bytes(request.format == Format::Aag).map_err(unwritable)?;
+    let (write, sizes) = (&|out: &mut dyn Write| out.write_all(&bytes), Sizes::of_circuit(&instance.graph));
+    let summary = summary(sizes.in_words(), question);
+    Ok(deliver(Emitted { write, map: Some(&|| instance.map(problem, &bytes)), sizes, summary })?)
+}
+
+fn qbf(
+    problem: &Problem,
+    question: Question,
+    kind: Kind,
+    comments: &[String],
+    budget: &Budget,
+) -> Result<QbfInstance, Failure> {
+    let specification = problem.specification(question.formula);
+    if let Some(Extension::Strategies(_)) = specification.extension {
+        return QbfInstance::of_strategies(problem, question, kind, comments, budget);
+    }
+    problem.require_plain(question.formula)?;
+    let rounds = question.bound.unwrap_or_default();
+    let qbf = Quantified::new(&problem.system, problem.model(), specification.formula, rounds, limits(budget))?;
+    Ok(QbfInstance::new(question, &qbf, kind, comments).map_err(unwritable)?)
+}
+
+/// The system alone as AIGER. It has no map.
+pub fn emit_system(
+    problem: &Problem,
+    request: &Request,
+    deliver: impl FnOnce(Emitted) -> Result<(), Error>,
+) -> Result<(), Failure> {
+    let machine = bare_system(&problem.system, problem.model(), request.dialect, limits(&Budget::unlimited()))?;
+    let (graph, _) = aiger::build(machine.circuit(), &machine.netlist);
+    let (bytes, sizes) =
+        (graph.to_bytes(request.format == Format::Aag).map_err(unwritable)?, Sizes::of_circuit(&graph));
+    let summary =
+        format!("{}; frame t is the state after t steps, and the outputs are the propositions", sizes.in_words());
+    Ok(deliver(Emitted { write: &|out| out.write_all(&bytes), map: None, sizes, summary })?)
+}
+
+/// The least bound, up to `most`, at which the request's CNF is satisfiable. Its witness has been replayed.
+pub fn least_bound(problem: &Problem, request: &Request, most: usize) -> Result<Option<usize>, Failure> {
+    let (finite, budget) = (problem.discretised(request.formula), &Budget::unlimited());
+    let problem = finite.as_ref().unwrap_or(problem);
+    let goal = problem.goal(request.formula)?;
+    let settings = request.settings(problem, &goal, budget)?;
+    let mut encoder = Encoder::new(&problem.system, problem.model(), &goal, settings, limits(budget))?;
+    for bound in 0..=most {
+        let root = encoder.encode(Bound::of(bound))?;
+        let (cnf, mut solver) = (Cnf::new(encoder.circuit(), root), Embedded::new());
+        cnf.each_clause(&mut |clause: &[i32]| solver.add_clause(clause));
+        match solver.solve(&[], &budget.stop)? {
+            Answer::Unsatisfiable => {}
+            Answer::Unknown => return Err(Error::answer("the embedded solver gave up").into()),
+            Answer::Satisfiable(values) => {
+                let (layout, is_true) =
+                    (encoder.layout(|input| cnf.input_variable(input)), |literal| values.value(literal));
+                witness::decoded(problem, request.formula, &layout, settings.is_deadlock_free, is_true, budget)?;
+                return Ok(Some(bound));
+            }
+        }
+    }
+    Ok(None)
+}

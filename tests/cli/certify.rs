@@ -1,0 +1,127 @@
+//! `--certify`: no unsatisfiable answer counts without a proof.
+
+use std::fs;
+
+use crate::fixtures::*;
+use crate::solver_files::DENIER;
+use crate::support::{Folder, Run};
+
+const DECODE: &str = "decode hard.cnf --certify --solver-file solvers.toml";
+
+/// `hard.cnf` is unsatisfiable, but not by propagation alone. `easy.cnf` is satisfiable.
+fn instances() -> Folder {
+    let folder = Folder::with_model(clock(&[]).episat("gen tgc-interleaved -n 3").stdout);
+    folder.episat("emit model.ispl -k 8 -o hard.cnf").exits(0);
+    folder.write("clock.ispl", clock_text(&[FALSE_AT_3]));
+    folder.episat("emit clock.ispl -k 5 -o easy.cnf").exits(0);
+    folder.write("denial", "s UNSATISFIABLE\n");
+    folder.write("solvers.toml", "");
+    folder
+}
+
+#[test]
+fn each_solver_is_certified_and_its_proof_can_be_checked_again() {
+    let folder = instances();
+    for solver in ["embedded", "cadical", "picosat", "minisat", "cryptominisat5"] {
+        let run = folder.episat(&format!("{DECODE} --solver {solver} --keep-proof kept.drat --json")).exits(20);
+        assert_eq!(run.json()["certified"], true);
+        assert_eq!(run.stderr.contains("the embedded solver supplies one"), solver.contains("minisat"), "{run}");
+        assert!(!fs::read(folder.path("kept.drat")).unwrap().starts_with(b"%"));
+        let again = folder.episat(&format!("{DECODE} denial --proof kept.drat")).exits(20).prints("has been checked");
+        assert_eq!(again.stderr, "");
+    }
+}
+
+#[test]
+fn a_truncated_or_garbled_proof_is_rejected() {
+    for (damage, fault) in [
+        ("head -n 3 whole", "ends before it reaches a contradiction"),
+        ("printf '1 2'", "cut off"),
+        ("printf 'a\\002\\204'", "cut off"),
+        ("echo 0", "ends before"),
+        ("echo one 0", "`one` for a number"),
+        ("echo 99999999999 0", "the literal"),
+        ("printf '2000000000 0\\n-2000000000 0\\n'", "step 2 does not follow"),
+    ] {
+        let folder = instances();
+        folder.define_solver(
+            "sloppy",
+            &format!("cadical -q --no-binary \"$1\" whole; {damage} > \"$2\""),
+            "proof = '{}'",
+        );
+        folder
+            .episat(&format!("{DECODE} --solver sloppy"))
+            .reports("`sloppy`")
+            .reports("proof was rejected")
+            .fails(4, fault);
+    }
+}
+
+#[test]
+fn a_liar_without_a_proof_is_caught() {
+    for more_keys in ["", "proof = '{}'"] {
+        let folder = instances();
+        folder.define_solver("liar", DENIER, more_keys);
+        let options = "--solver-file solvers.toml --solver liar --certify";
+        folder.episat(&format!("decode easy.cnf {options}")).fails(4, "the formula has a model");
+        for engine in ["bmc", "umc"] {
+            let run = folder.episat(&format!("check clock.ispl --engine {engine} --json {options}")).exits(4);
+            assert_eq!(run.reports("`liar`").verdicts(), [None]);
+        }
+        folder.episat(&format!("check clock.ispl --engine bmc {options} --solver cadical")).exits(1);
+    }
+    instances().episat("decode easy.cnf denial --certify").fails(4, "the formula has a model");
+}
+
+#[test]
+fn lrat_is_checked_without_its_hints() {
+    let folder = instances();
+    Run::of(folder.command("cadical").args(["-q", "--no-binary", "hard.cnf", "proof"])).exits(20);
+    let added =
+        folder.read("proof").lines().filter(|line| !line.starts_with('d')).map(String::from).collect::<Vec<_>>();
+    let lrat = |lines: &[String]| {
+        String::from_iter(lines.iter().zip(1_000_000..).map(|(line, id)| format!("{id} {line} 1 0\n")))
+    };
+    folder.write("good.lrat", lrat(&added));
+    folder.episat(&format!("{DECODE} denial --proof good.lrat")).exits(20);
+    let everything = String::from_iter((1..20_000).map(|id| format!("{id} ")));
+    folder.write("bad.lrat", format!("999999 d {everything}0\n{}", lrat(&added[..3])));
+    folder.episat(&format!("{DECODE} denial --proof bad.lrat")).fails(4, "rejected");
+}
+
+#[test]
+fn an_external_checker_must_say_verified() {
+    let folder = instances();
+    let with_checker = |script: &str| {
+        folder.write("checker.sh", script);
+        let arguments = DECODE.split(' ').chain(["--solver", "cadical", "--proof-checker", "sh checker.sh {}"]);
+        Run::of(folder.command(crate::support::EPISAT).args(arguments))
+    };
+    with_checker("grep -q 'p cnf' \"$1\" && grep -q ' 0$' \"$2\" && printf '\\rs VERIFIED\\n'").exits(20);
+    with_checker("echo 's NOT VERIFIED'; exit 1").fails(4, "says `s NOT VERIFIED`");
+    with_checker("exit 0").fails(4, "no verdict");
+    with_checker("echo 's VERIFIED'; kill -KILL $$").fails(4, "signal");
+}
+
+#[test]
+fn check_keeps_a_proof_for_each_refuted_bound() {
+    let folder = instances();
+    folder.episat("check clock.ispl --engine bmc --certify --keep kept").exits(1);
+    let proofs = file_names(&folder.path("kept")).into_iter().filter(|name| name.ends_with(".drat"));
+    assert_eq!(Vec::from_iter(proofs), [0, 1, 2].map(|bound| format!("formula1-bound{bound}.drat")));
+    folder.episat("decode kept/formula1-bound2.cnf denial --certify --proof kept/formula1-bound2.drat").exits(20);
+}
+
+#[test]
+fn every_engine_that_asks_a_sat_solver_can_be_certified_and_no_other() {
+    let folder = clock(&[FALSE_AT_3, TRUE_WITHOUT_WITNESS, TRUE_AT_1]);
+    for engine in ["auto", "umc"] {
+        let run = folder.episat(&format!("check model.ispl --json --certify --engine {engine}"));
+        assert_eq!(run.verdicts(), [false, true, true].map(Some));
+    }
+    for engine in ["bdd", "aiger", "explicit"] {
+        folder.episat(&format!("check model.ispl --certify --engine {engine}")).fails(2, "--certify needs");
+    }
+    folder.episat("emit model.ispl -o f.aig").exits(0);
+    folder.episat("decode f.aig --solver abc --certify").fails(2, "only a DIMACS file");
+}
