@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::error::Error;
 
 /// Far above any model or answer that the engines could work with.
-const LARGEST_FILE: u64 = 2 << 30;
+const LARGEST_FILE: u64 = 4 << 30;
 
 pub fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")

@@ -13,9 +13,9 @@ use crate::support::{EPISAT, Folder, Run};
 
 pub const RUN: &str = "bench run set --solver-file solvers.toml";
 const TWINS: &str = "[[instances]]\nmodel = 'model.ispl'\nformulas = 1\n";
-/// Twelve instances.
-pub const DOZEN: &str =
-    "[[instances]]\nfamily = 'fgpp'\nsizes = [1, 2, 3]\nformulas = 1\nencodings = ['path-sets', 'meski']";
+/// Three more are duplicates.
+pub const THIRTEEN: &str =
+    "[[instances]]\nfamily = 'fgpp'\nsizes = [1, 2, 3, 4]\nformulas = 1\nencodings = ['path-sets', 'meski']";
 
 pub fn runs(folder: &Folder, results: &str) -> Vec<Value> {
     folder.episat(&format!("bench report {results} --json")).json()["runs"].as_array().unwrap().clone()
@@ -96,7 +96,7 @@ fn each_solver_gets_the_instances_of_its_kind() {
 
 #[test]
 fn a_campaign_killed_at_random_moments_resumes_to_the_same_results() {
-    let folder = made(DOZEN);
+    let folder = made(THIRTEEN);
     folder.define_solver("slow", &format!("echo >> calls; sleep 0.02; {HONEST}"), "");
     folder.define_solver("liar", &format!("echo >> calls; {DENIER}"), "");
     let command = |results: &str| format!("{RUN} -o {results} --solver slow --solver liar -j 2");
@@ -118,7 +118,7 @@ fn a_campaign_killed_at_random_moments_resumes_to_the_same_results() {
     }
     folder.episat(&command("cut")).exits(4);
     assert_eq!(outcomes(&folder, "cut"), outcomes(&folder, "whole"));
-    assert!(folder.read("calls").lines().count() <= 24 + 2 * kills, "more than the jobs in flight were lost");
+    assert!(folder.read("calls").lines().count() <= 26 + 2 * kills, "more than the jobs in flight were lost");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::process::Stdio;
 
 use crate::bench_make::made;
-use crate::bench_run::{DOZEN, RUN, outcomes};
+use crate::bench_run::{RUN, THIRTEEN, outcomes};
 use crate::faulty_solvers::wait_until;
 use crate::solver_files::{DENIER, HONEST};
 use crate::support::{EPISAT, Folder, Run};
@@ -17,7 +17,7 @@ fn require_test_cluster(folder: &Folder) {
 #[test]
 #[ignore = "needs the cluster of scripts/slurm"]
 fn slurm_gives_the_local_results_in_several_arrays_whatever_the_names() {
-    let (folder, results) = (made(DOZEN), "a b;$(touch hit)'%j");
+    let (folder, results) = (made(THIRTEEN), "a b;$(touch hit)'%j");
     require_test_cluster(&folder);
     folder.define_solver("$(touch hit)", DENIER, "");
     let run = |more: &[&str]| {
@@ -25,7 +25,7 @@ fn slurm_gives_the_local_results_in_several_arrays_whatever_the_names() {
     };
     run(&["-o", "local"]).exits(4);
     let on_slurm = run(&["-o", results, "--slurm", "--memory-limit", "1G", "--sbatch=--partition=all"]).exits(4);
-    on_slurm.reports("with 10 jobs").reports("with 2 jobs");
+    on_slurm.reports("with 10 jobs").reports("with 3 jobs");
     std::fs::rename(folder.path(results), folder.path("cluster")).unwrap();
     assert_eq!(outcomes(&folder, "cluster"), outcomes(&folder, "local"));
     assert!(!folder.path("hit").exists());
