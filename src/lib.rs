@@ -22,6 +22,7 @@
 //! ```
 #![warn(missing_docs)]
 
+mod audit;
 mod bench;
 mod budget;
 mod cli;
@@ -34,10 +35,12 @@ mod markup;
 mod model;
 mod options;
 mod outcome;
+mod pictures;
 mod problem;
 mod semantics;
 mod settings_file;
 mod shorten;
+mod simulation;
 mod solver_files;
 mod stored;
 mod strategy;

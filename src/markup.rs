@@ -23,3 +23,9 @@ pub fn write_csv(rows: impl IntoIterator<Item = Vec<String>>, out: &mut dyn std:
     }
     writer.flush()
 }
+
+/// With its quotes. A line feed starts a new line of the label.
+pub fn dot_string(text: &str) -> String {
+    let plain = text.replace('\\', r"\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', r"\n");
+    format!("\"{}\"", plain.replace(char::is_control, " "))
+}

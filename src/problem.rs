@@ -15,7 +15,7 @@ use episat_solver_adapters::{Answer, Embedded};
 use crate::budget::{Budget, GaveUp};
 use crate::error::Error;
 use crate::ispl::{self, Diagnostic};
-use crate::text::read_text;
+use crate::text::{is_standard_input, read_text};
 
 /// A count and not a time, so that the same input gives the same encoding on every machine.
 const DEADLOCK_CONFLICTS: i32 = 20_000;
@@ -33,12 +33,33 @@ pub struct Problem {
 
 impl Problem {
     pub fn read(path: &Path) -> Result<Problem, Error> {
-        Problem::parse(&path.display().to_string(), read_text(path)?)
+        Problem::read_with(path, &[])
+    }
+
+    /// If any formulas are given, they take the place of the file's.
+    pub fn read_with(path: &Path, formulas: &[String]) -> Result<Problem, Error> {
+        let name = if is_standard_input(path) { "standard input".into() } else { path.display().to_string() };
+        if formulas.is_empty() {
+            return Problem::parse(&name, read_text(path)?);
+        }
+        let (source, start) = ispl::with_formulas(&read_text(path)?, formulas);
+        Problem::parse_parts(&name, source, start)
     }
 
     /// Messages call the text by this name.
     pub fn parse(name: &str, source: String) -> Result<Problem, Error> {
-        let render = |list: &[Diagnostic]| list.iter().map(|entry| entry.render(name, &source)).collect::<Vec<_>>();
+        Problem::parse_parts(name, source, usize::MAX)
+    }
+
+    /// What follows `start` came from the command line.
+    fn parse_parts(name: &str, source: String, start: usize) -> Result<Problem, Error> {
+        let render_one = |entry: &Diagnostic| match entry.span.start.checked_sub(start) {
+            Some(offset) => {
+                Diagnostic { span: offset..entry.span.end - start, ..entry.clone() }.render("--spec", &source[start..])
+            }
+            None => entry.render(name, &source),
+        };
+        let render = |list: &[Diagnostic]| list.iter().map(render_one).collect::<Vec<_>>();
         let parsed = ispl::parse(&source).map_err(|errors| Error::diagnostics(render(&errors).join("\n\n")))?;
         let (warnings, (model, is_deadlock_free)) = (render(&parsed.warnings), Default::default());
         Ok(Problem { source, system: parsed.system, warnings, timed: None, model, is_deadlock_free })

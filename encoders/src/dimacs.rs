@@ -5,7 +5,7 @@
 
 use std::io::{self, Write};
 
-use xxhash_rust::xxh3::{Xxh3Default, xxh3_64_with_seed};
+use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::circuit::{Circuit, ClauseSink, Clausifier, Lit};
 
@@ -44,21 +44,6 @@ pub struct Cnf<'a> {
     /// Has the counts, and the variables of the inputs.
     pub clausifier: Clausifier,
     pub fingerprint: String,
-    shuffled: Option<Shuffled>,
-}
-
-struct Shuffled {
-    /// By the clausifier's variable, less 1.
-    names: Vec<i32>,
-    clauses: Vec<Box<[i32]>>,
-}
-
-/// The order comes from a hash function with a fixed definition, so a seed means the same in every release.
-fn shuffle<T>(items: impl IntoIterator<Item = T>, seed: u64, purpose: u8) -> Vec<T> {
-    let key = |place: usize| xxh3_64_with_seed(&(u128::from(purpose) << 64 | place as u128).to_le_bytes(), seed);
-    let mut keyed: Vec<(u64, T)> = items.into_iter().enumerate().map(|(place, item)| (key(place), item)).collect();
-    keyed.sort_by_key(|entry| entry.0);
-    keyed.into_iter().map(|entry| entry.1).collect()
 }
 
 impl<'a> Cnf<'a> {
@@ -66,30 +51,11 @@ impl<'a> Cnf<'a> {
         let unused = Clausifier::for_root(circuit, root);
         let (mut clausifier, mut fingerprint) = (unused.clone(), Fingerprint::default());
         clausifier.assert(circuit, root, &mut fingerprint);
-        Cnf { circuit, root, unused, clausifier, fingerprint: fingerprint.finish(), shuffled: None }
-    }
-
-    /// With the variables renamed and the clauses in another order. The clauses are now kept.
-    pub fn shuffled(self, seed: u64) -> Cnf<'a> {
-        let (names, mut clauses) = (shuffle(1..=self.clausifier.variable_count() as i32, seed, 0), Vec::new());
-        let renamed = |&literal: &i32| names[literal.unsigned_abs() as usize - 1] * literal.signum();
-        self.each_clause(&mut |clause: &[i32]| clauses.push(clause.iter().map(renamed).collect::<Box<[i32]>>()));
-        let (clauses, mut fingerprint) = (shuffle(clauses, seed, 1), Fingerprint::default());
-        clauses.iter().for_each(|clause| fingerprint.clause(clause));
-        Cnf { fingerprint: fingerprint.finish(), shuffled: Some(Shuffled { names, clauses }), ..self }
-    }
-
-    /// As in the file.
-    pub fn input_variable(&self, input: Lit) -> Option<i32> {
-        let variable = self.clausifier.input_variable(input)?;
-        Some(self.shuffled.as_ref().map_or(variable, |shuffled| shuffled.names[variable as usize - 1]))
+        Cnf { circuit, root, unused, clausifier, fingerprint: fingerprint.finish() }
     }
 
     pub fn each_clause(&self, sink: &mut impl ClauseSink) {
-        match &self.shuffled {
-            Some(shuffled) => shuffled.clauses.iter().for_each(|clause| sink.clause(clause)),
-            None => self.unused.clone().assert(self.circuit, self.root, sink),
-        }
+        self.unused.clone().assert(self.circuit, self.root, sink);
     }
 
     pub fn write(&self, comments: &[String], out: &mut dyn Write) -> io::Result<()> {

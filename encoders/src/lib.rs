@@ -9,6 +9,7 @@ pub mod circuit;
 pub mod dimacs;
 pub mod formula;
 pub mod goal;
+pub mod listing;
 pub mod machine;
 pub mod model;
 pub mod normal;

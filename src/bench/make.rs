@@ -14,7 +14,7 @@ use super::{Tell, sha256, sha256_of_file};
 use crate::Model;
 use crate::error::{Error, Failure};
 use crate::families::Member;
-use crate::instance::{Emitted, Format, Kind, Request, emit, save};
+use crate::instance::{Emitted, Format, Kind, Request, Style, emit, save};
 use crate::text::read_text;
 
 const LONGEST_STEM: usize = 80;
@@ -138,7 +138,8 @@ impl Maker<'_> {
         let is_cnf = kind == Kind::Dimacs;
         for &encoding in if is_cnf { &series.encodings.0[..] } else { &[Encoding::PathSets] } {
             let (has_parallel_steps, shuffle) = (is_cnf && series.parallel_steps, series.shuffle.filter(|_| is_cnf));
-            let request = Request { encoding, has_parallel_steps, shuffle, ..plain.clone() };
+            let request =
+                Request { encoding, has_parallel_steps, style: Style { shuffle, ..Style::default() }, ..plain.clone() };
             let most = numbers().chain(wants_minimal.then_some(series.max_bound)).max().unwrap_or(0);
             let needs_search = wants_minimal || is_cnf && series.answers != Answers::None;
             let search = if needs_search { grounds.search(&request, most)? } else { Search::NotMade };
@@ -176,7 +177,7 @@ impl Maker<'_> {
             bound.map(|bound| (format!("k{bound}"), format!("-k {bound}"))),
             encoding.map(|encoding| (encoding.name().into(), format!("--encoding {}", encoding.name()))),
             request.has_parallel_steps.then(|| ("parallel".into(), "--parallel-steps".into())),
-            request.shuffle.map(|seed| (format!("s{seed}"), format!("--shuffle {seed}"))),
+            request.style.shuffle.map(|seed| (format!("s{seed}"), format!("--shuffle {seed}"))),
         ];
         let (words, options): (Vec<String>, Vec<String>) = parts.into_iter().flatten().unzip();
         let file = format!("{}-{}.{}.xz", subject.stem, words.join("-"), format.extension());

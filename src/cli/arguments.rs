@@ -108,3 +108,8 @@ pub fn keep_apart(output: &Path, inputs: &[&Path]) -> Result<(), Error> {
         None => Ok(()),
     }
 }
+
+/// In lower case.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}

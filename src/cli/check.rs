@@ -16,7 +16,7 @@ use crate::error::Error;
 use crate::options::{Engine, Options};
 use crate::outcome::{Outcome, Verdict};
 use crate::problem::Problem;
-use crate::witness::{Document, Hazard};
+use crate::witness::Hazard;
 
 pub const EXIT_CODES: &str = "Exit code: 0 all true; 1 some false, or a deadlock or overflow found; \
                               3 none false but some unknown; 2 bad usage or input; \
@@ -24,8 +24,11 @@ pub const EXIT_CODES: &str = "Exit code: 0 all true; 1 some false, or a deadlock
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// An ISPL file
+    /// An ISPL file, or - for standard input
     model: PathBuf,
+    /// Use this formula, and not those of the file (repeatable)
+    #[arg(long, value_name = "FORMULA")]
+    spec: Vec<String>,
     /// Check only this formula, counted from 1 (repeatable)
     #[arg(long, value_name = "N")]
     formula: Vec<usize>,
@@ -69,7 +72,7 @@ pub struct Arguments {
     /// List every valuation of a formula's group variables that makes it true
     #[arg(long)]
     valuations: bool,
-    /// Save the first counterexample, or else the first witness, as JSON
+    /// Save the first counterexample, or else the first witness, as *.json, *.dot, *.svg or *.html
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
     /// Keep every file that goes to a solver, and every answer and proof, in this folder
@@ -137,7 +140,7 @@ impl Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
-    let model = load(&arguments.model)?;
+    let model = load(&arguments.model, &arguments.spec)?;
     let (system, items) = (&model.0.system, arguments.items(&model.0)?);
     let trace = arguments.trace.as_deref().map(|path| TraceFile::open(path, &[&arguments.model])).transpose()?;
     let options = arguments.options()?;
@@ -171,7 +174,7 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
         |verdict| outcomes.iter().map(|entry| &entry.1).filter(move |outcome| outcome.verdict == verdict);
     if let Some(trace) = trace {
         match with_verdict(Verdict::False).chain(with_verdict(Verdict::True)).find_map(|o| o.witness.as_ref()) {
-            Some(witness) => trace.write(&Document::new(system, witness))?,
+            Some(witness) => trace.write(system, witness)?,
             None => warn("warning: no verdict has a witness, so no trace was written"),
         }
     }

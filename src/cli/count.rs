@@ -11,7 +11,7 @@ use crate::error::Error;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// An ISPL file
+    /// An ISPL file, or - for standard input
     model: PathBuf,
     #[command(flatten)]
     effort: Effort,
@@ -19,7 +19,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
     arguments.effort.require_all_states("count")?;
-    let model = load(&arguments.model)?;
+    let model = load(&arguments.model, &[])?;
     model.0.require_no_clocks("count")?;
     let mut checker = Checker::new(model, arguments.effort.options())?;
     match showing_progress(&mut checker, "counting".into(), Checker::count)? {

@@ -39,7 +39,7 @@ pub struct Arguments {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
-    /// Save the witness as JSON
+    /// Save the witness as *.json, *.dot, *.svg or *.html
     #[arg(long, value_name = "OUT")]
     trace: Option<PathBuf>,
 }
@@ -92,12 +92,17 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
             (answers.0, meaning, exit::SATISFIABLE, None)
         }
         Finding::No => (answers.1, meanings.1, exit::UNSATISFIABLE, None),
-        Finding::NoAnswer => ("unknown", "the solver's output has no answer".into(), exit::UNKNOWN, None),
+        Finding::NoAnswer => {
+            if let Some((line, meant)) = output.as_deref().and_then(miscased_verdict) {
+                warn(format_args!("warning: `{line}` is in the wrong case; write `{meant}`"));
+            }
+            ("unknown", "the solver's output has no answer".into(), exit::UNKNOWN, None)
+        }
     };
     let plan = if let Finding::Achieved(plan) = &finding { Some(plan) } else { None };
-    let document = witness.filter(|_| arguments.json || trace.is_some()).map(|witness| Document::new(system, witness));
-    if let Some((trace, document)) = trace.zip(document.as_ref()) {
-        trace.write(document)?;
+    let document = witness.filter(|_| arguments.json).map(|witness| Document::new(system, witness));
+    if let Some((trace, witness)) = trace.zip(witness) {
+        trace.write(system, witness)?;
     }
     if arguments.json {
         let verdict = verdict(&problem, question, &finding)?;
@@ -145,4 +150,11 @@ fn verdict(problem: &Problem, question: Question, finding: &Finding) -> Result<V
         (Finding::No, Meaning::Confirms, None) if some_start_counts()? => Verdict::False,
         _ => Verdict::Unknown,
     })
+}
+
+fn miscased_verdict(output: &str) -> Option<(&str, &'static str)> {
+    let verdicts = ["s SATISFIABLE", "s UNSATISFIABLE", "SAT", "UNSAT", "s cnf 1", "s cnf 0", "Property proved."];
+    let meant =
+        |line: &str| verdicts.into_iter().find(|verdict| *verdict != line && verdict.eq_ignore_ascii_case(line));
+    output.lines().map(str::trim).find_map(|line| Some((line, meant(line)?)))
 }

@@ -9,12 +9,15 @@ use episat_encoders::bmc::Encoding;
 use super::output::{print, warn};
 use super::{arguments, exit, load};
 use crate::error::{Error, Failure};
-use crate::instance::{Emitted, Format, Request, emit, emit_system, map_path, without_xz};
+use crate::instance::{Emitted, Format, Request, Style, emit, emit_system, map_path, without_xz};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// An ISPL file
+    /// An ISPL file, or - for standard input
     model: PathBuf,
+    /// Use this formula, and not those of the file (repeatable)
+    #[arg(long, value_name = "FORMULA")]
+    spec: Vec<String>,
     /// The formula, counted from 1
     #[arg(long, value_name = "N")]
     formula: Option<usize>,
@@ -33,6 +36,12 @@ pub struct Arguments {
     /// Let a step of an interleaved system take several independent actions, so that a smaller bound is enough
     #[arg(long)]
     parallel_steps: bool,
+    /// Name each variable of a DIMACS file in a comment, and head each group of clauses with what it encodes
+    #[arg(long, conflicts_with = "shuffle")]
+    annotate: bool,
+    /// Give each bit of each state and each gate a variable, defined in both directions
+    #[arg(long)]
+    no_simplify: bool,
     /// Rename the variables and reorder the clauses of a DIMACS file, by this seed
     #[arg(long, value_name = "SEED")]
     shuffle: Option<u64>,
@@ -73,11 +82,15 @@ impl Arguments {
             Some(Format::Qdimacs | Format::Qcir) if self.parallel_steps => {
                 Err(Error::input("a QBF has no parallel steps"))
             }
-            Some(format) if format != Format::Dimacs && self.shuffle.is_some() => {
-                Err(Error::input("--shuffle is for DIMACS files"))
+            Some(format) if format != Format::Dimacs && !self.style().is_plain() => {
+                Err(Error::input("--shuffle, --annotate and --no-simplify are for DIMACS files"))
             }
             Some(format) => Ok(format),
         }
+    }
+
+    fn style(&self) -> Style {
+        Style { annotated: self.annotate, unsimplified: self.no_simplify, shuffle: self.shuffle }
     }
 
     fn request(&self) -> Result<Request, Error> {
@@ -86,7 +99,7 @@ impl Arguments {
             encoding: self.encoding,
             has_parallel_steps: self.parallel_steps,
             dialect: if self.aiger_1_9 { Dialect::Constrained } else { Dialect::Portable },
-            shuffle: self.shuffle,
+            style: self.style(),
             ..Request::new(0, self.format()?)
         })
     }
@@ -95,7 +108,7 @@ impl Arguments {
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
     let (output, request) = (&arguments.output, arguments.request()?);
     [output, &map_path(output)].into_iter().try_for_each(|path| arguments::keep_apart(path, &[&arguments.model]))?;
-    let problem = &load(&arguments.model)?.0;
+    let problem = &load(&arguments.model, &arguments.spec)?.0;
     let deliver = |emitted: Emitted| {
         if arguments.is_for_standard_output() { print(emitted.write) } else { emitted.save(output) }?;
         warn(emitted.summary);

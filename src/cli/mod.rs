@@ -1,27 +1,34 @@
 //! The command line. `docs/command-line.md` is its manual.
 
 mod arguments;
+mod audit;
 mod bench;
 mod check;
 mod count;
 mod decode;
 mod emit;
+mod explain;
 mod generate;
+mod graph;
+mod manual;
+mod mcmas;
 mod output;
 mod progress;
 mod replay;
 mod report;
+mod simulate;
 mod solvers;
 mod trace;
 
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::engines::STACK_BYTES;
 use crate::error::{Error, ErrorKind};
 use crate::model::Model;
+use crate::problem::Problem;
 use output::{report, warn};
 
 /// Scripts rely on these.
@@ -53,11 +60,21 @@ enum Command {
     /// Turn a solver's answer for an emitted file into a witness
     #[command(after_help = decode::EXIT_CODES)]
     Decode(decode::Arguments),
+    /// Print an emitted DIMACS file as an outline, or its clauses as formulas
+    Explain(explain::Arguments),
+    /// Compare a small emitted DIMACS file with the model, step by step
+    #[command(after_help = audit::EXIT_CODES)]
+    Audit(audit::Arguments),
     /// Check a saved witness against a model, with no solver
     #[command(after_help = replay::EXIT_CODES)]
     Replay(replay::Arguments),
     /// Print the exact number of reachable states
     Count(count::Arguments),
+    /// Draw the reachable states of a small model
+    Graph(graph::Arguments),
+    /// Step through a model: at a prompt, by a script, or at random
+    #[command(after_help = simulate::COMMANDS)]
+    Simulate(simulate::Arguments),
     /// Print a model of a scalable family
     Gen(generate::Arguments),
     /// List the solvers that are installed, or test one
@@ -66,11 +83,22 @@ enum Command {
     /// Make benchmark sets, run solvers on them, and compare the solvers
     #[command(subcommand)]
     Bench(bench::Command),
+    /// Take the flags of MCMAS, and print what it prints
+    #[command(disable_help_flag = true)]
+    Mcmas(mcmas::Arguments),
+    /// Print the script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
 }
 
 /// The whole of the `episat` program. It is no part of the library's interface.
 pub fn run_command_line() -> ExitCode {
-    let command = CommandLine::parse().command;
+    let mut words = std::env::args_os();
+    let command = match words.next().is_some_and(|program| Path::new(&program).ends_with("mcmas")) {
+        true => Command::Mcmas(mcmas::Arguments { words: words.collect() }),
+        false => CommandLine::parse().command,
+    };
     let thread = episat_solver_adapters::install_signal_handlers()
         .and_then(|()| std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| run(command)));
     let result = match thread {
@@ -93,6 +121,13 @@ fn run(command: Command) -> Result<u8, Error> {
         Command::Gen(arguments) => generate::run(arguments),
         Command::Solvers(arguments) => solvers::run(arguments),
         Command::Bench(command) => bench::run(command),
+        Command::Explain(arguments) => explain::run(arguments),
+        Command::Audit(arguments) => audit::run(arguments),
+        Command::Graph(arguments) => graph::run(arguments),
+        Command::Simulate(arguments) => simulate::run(arguments),
+        Command::Mcmas(arguments) => mcmas::run(arguments),
+        Command::Completions { shell } => manual::completions(CommandLine::command(), shell),
+        Command::Man => manual::man(CommandLine::command()),
     }
 }
 
@@ -104,8 +139,8 @@ fn exit_code_of(error: &Error) -> u8 {
 }
 
 /// Reads a model and shows its warnings. It is never freed, which for a large one takes longer than exiting.
-fn load(path: &Path) -> Result<&'static Model, Error> {
-    let model = Model::read(path)?;
+fn load(path: &Path, formulas: &[String]) -> Result<&'static Model, Error> {
+    let model = Model(Problem::read_with(path, formulas)?.into());
     model.warnings().for_each(|warning| warn(format_args!("{warning}\n")));
     Ok(Box::leak(Box::new(model)))
 }

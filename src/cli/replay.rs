@@ -7,6 +7,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::output::print;
+use super::trace::TraceFile;
 use super::{exit, load};
 use crate::budget::Budget;
 use crate::error::{Error, Failure};
@@ -17,10 +18,16 @@ pub const EXIT_CODES: &str = "Exit code: 0 valid; 1 not valid; 2 bad usage or in
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// An ISPL file
+    /// An ISPL file, or - for standard input
     model: PathBuf,
+    /// Use this formula, and not those of the file (repeatable)
+    #[arg(long, value_name = "FORMULA")]
+    spec: Vec<String>,
     /// A file from --trace, or the output of `check --json` or `decode --json`
     witness: PathBuf,
+    /// Save the first valid witness again, as *.json, *.dot, *.svg or *.html
+    #[arg(long, value_name = "OUT")]
+    trace: Option<PathBuf>,
 }
 
 /// The parts of a command's JSON output that can hold witnesses.
@@ -35,18 +42,22 @@ struct Holder<'a> {
 }
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
-    let problem = &load(&arguments.model)?.0;
+    let problem = &load(&arguments.model, &arguments.spec)?.0;
     let json = read_text(&arguments.witness)?;
     let documents = documents(json.as_bytes())
         .map_err(|fault| Error::input(format!("{}: {fault}", arguments.witness.display())))?;
-    let mut code = exit::SUCCESS;
+    let inputs = [arguments.model.as_path(), &arguments.witness];
+    let (mut code, mut trace) =
+        (exit::SUCCESS, arguments.trace.as_deref().map(|path| TraceFile::open(path, &inputs)).transpose()?);
     for document in documents {
         let checked = match document.resolve(&problem.system) {
-            Ok(witness) => {
-                replay(problem, &witness, &Budget::unlimited()).map_err(Failure::from)?.map(|()| witness.subject)
-            }
+            Ok(witness) => replay(problem, &witness, &Budget::unlimited()).map_err(Failure::from)?.map(|()| witness),
             Err(fault) => Err(fault),
         };
+        if let Ok(witness) = &checked {
+            trace.take().map_or(Ok(()), |trace| trace.write(&problem.system, witness))?;
+        }
+        let checked = checked.map(|witness| witness.subject);
         let confirms = |index: usize| problem.goal(index).is_ok_and(|goal| goal.meaning == Meaning::Confirms);
         print(|out| match checked {
             Ok(Subject::Formula(index)) if confirms(index) => {

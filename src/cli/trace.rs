@@ -1,13 +1,15 @@
-//! `--trace`: a witness in a file.
+//! `--trace`: a witness in a file, whose extension tells the format.
 
 use std::io::Write;
 use std::path::Path;
 
+use episat_encoders::system::System;
 use episat_solver_adapters::WholeFile;
 
-use super::arguments::keep_apart;
+use super::arguments::{extension, keep_apart};
 use crate::error::Error;
-use crate::witness::Document;
+use crate::pictures::{Scene, write_dot, write_page, write_svg};
+use crate::witness::{Document, Witness};
 
 /// It is opened before the work begins, so that a bad path costs no time. It appears only if there is a witness.
 pub struct TraceFile<'a> {
@@ -18,17 +20,18 @@ pub struct TraceFile<'a> {
 impl<'a> TraceFile<'a> {
     pub fn open(path: &'a Path, inputs: &[&Path]) -> Result<Self, Error> {
         keep_apart(path, inputs)?;
-        if path
-            .extension()
-            .is_some_and(|found| ["dot", "svg", "html"].iter().any(|kind| found.eq_ignore_ascii_case(kind)))
-        {
-            return Err(Error::input(format!("{}: a trace is written as JSON, so name it *.json", path.display())));
-        }
         Ok(TraceFile { path, file: WholeFile::create(path).map_err(Error::writing(path))? })
     }
 
-    pub fn write(mut self, document: &Document) -> Result<(), Error> {
-        let written = serde_json::to_writer_pretty(&mut self.file, document).map_err(Into::into);
-        written.and_then(|()| writeln!(self.file)).and_then(|()| self.file.commit()).map_err(Error::writing(self.path))
+    pub fn write(self, system: &System, witness: &Witness) -> Result<(), Error> {
+        let TraceFile { path, mut file } = self;
+        let written = match extension(path).as_str() {
+            "dot" => write_dot(&Scene::new(system, witness), &mut file),
+            "svg" => write_svg(&Scene::new(system, witness), &mut file),
+            "html" => write_page(&Scene::new(system, witness), &mut file),
+            _ => (serde_json::to_writer_pretty(&mut file, &Document::new(system, witness)).map_err(Into::into))
+                .and_then(|()| writeln!(file)),
+        };
+        written.and_then(|()| file.commit()).map_err(Error::writing(path))
     }
 }

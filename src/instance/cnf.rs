@@ -26,7 +26,7 @@ impl<'a> CnfInstance<'a> {
 
     pub(super) fn map(&self) -> Map<'a> {
         let Cnf { clausifier, fingerprint, .. } = &self.cnf;
-        let layout = self.encoder.layout(|input| self.cnf.input_variable(input));
+        let layout = self.encoder.layout(|input| clausifier.input_variable(input));
         let mut map = Map::new(self.problem, self.question, Kind::Dimacs, fingerprint.clone(), layout);
         (map.variables, map.clauses) = (Some(clausifier.variable_count()), Some(clausifier.clause_count()));
         map

@@ -12,7 +12,7 @@ use flussab_cnf::cnf::{Config, Parser};
 
 use super::map::{Kind, Map, Pick};
 use super::qbf::check_certificate;
-use super::{CircuitInstance, Question, map_path, read_bytes};
+use super::{CircuitInstance, Listed, Question, map_path, read_bytes};
 use crate::budget::Budget;
 use crate::engines::Arena;
 use crate::error::{Error, Failure};
@@ -50,7 +50,7 @@ pub struct Source<'a> {
     pub stop: &'a Stop,
 }
 
-pub fn decode(path: &Path, source: Source) -> Result<Decoded, Error> {
+fn open(path: &Path) -> Result<(Problem, Question, Map<'static>), Error> {
     File::open(path).map_err(Error::reading(path))?;
     let map_path = map_path(path);
     let in_map = |fault: String| Error::input(format!("{}: {fault}", map_path.display()));
@@ -60,7 +60,34 @@ pub fn decode(path: &Path, source: Source) -> Result<Decoded, Error> {
     let problem =
         Problem::parse(&format!("the model in {}", map_path.display()), std::mem::take(&mut map.model).into())?;
     let question = map.question(problem.formula_index(map.formula).map_err(|error| in_map(error.to_string()))?);
-    let problem = problem.discretised(question.formula).unwrap_or(problem);
+    Ok((problem.discretised(question.formula).unwrap_or(problem), question, map))
+}
+
+/// Makes a CNF again from its map, this time with its meanings. The file itself is not read.
+pub fn reopen<T>(path: &Path, deliver: impl FnOnce(&Listed) -> Result<T, Error>) -> Result<T, Error> {
+    let (problem, question, map) = open(path)?;
+    let refusal = |why: &str| Error::input(format!("{}: {why}", path.display()));
+    if map.kind != Kind::Dimacs {
+        return Err(refusal("this is for DIMACS files; emit the formula as *.cnf"));
+    }
+    let checked = |listed: &Listed| match listed.listing.fingerprint() == map.fingerprint {
+        true => deliver(listed),
+        false => Err(refusal("`emit` of this version writes other clauses for its map; emit it again")),
+    };
+    Ok(Listed::build(&problem, question, map.style, checked)?)
+}
+
+/// Whatever the header says.
+pub fn read_clauses(path: &Path) -> Result<Vec<Vec<i32>>, Error> {
+    let malformed = |fault| Error::input(format!("{}: it is not a whole DIMACS file: {fault}", path.display()));
+    let file = xz::open(path).map_err(Error::reading(path))?;
+    let mut parser = Parser::<i32>::from_read(file, Config::default().ignore_header(true)).map_err(malformed)?;
+    std::iter::from_fn(|| parser.next_clause().map(|clause| clause.map(Vec::from)).map_err(malformed).transpose())
+        .collect()
+}
+
+pub fn decode(path: &Path, source: Source) -> Result<Decoded, Error> {
+    let (problem, question, map) = open(path)?;
     let (kind, decoder) = (map.kind, Decoder { path, problem: &problem, question, source });
     let (finding, proof) = match kind {
         Kind::Dimacs => decoder.cnf(&map)?,

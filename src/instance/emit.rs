@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use super::map::Map;
 use super::qbf::QbfInstance;
-use super::{CircuitInstance, CnfInstance, Kind, Question, save, save_with_map};
+use super::{CircuitInstance, CnfInstance, Kind, Listed, Question, Style, save, save_with_map};
 use crate::budget::Budget;
 use crate::error::{Error, Failure};
 use crate::problem::Problem;
@@ -84,24 +84,25 @@ pub struct Request {
     pub encoding: Encoding,
     pub has_parallel_steps: bool,
     pub dialect: Dialect,
-    /// The seed, for DIMACS.
-    pub shuffle: Option<u64>,
+    /// For DIMACS.
+    pub style: Style,
     /// One more comment.
     pub remark: Option<String>,
 }
 
 impl Request {
     pub fn new(formula: usize, format: Format) -> Request {
-        let (bound, encoding, has_parallel_steps, shuffle, remark) = Default::default();
-        Request { formula, format, bound, encoding, has_parallel_steps, dialect: Dialect::Portable, shuffle, remark }
+        let (bound, encoding, has_parallel_steps, style, remark) = Default::default();
+        Request { formula, format, bound, encoding, has_parallel_steps, dialect: Dialect::Portable, style, remark }
     }
 
     fn settings(&self, problem: &Problem, goal: &Goal, budget: &Budget) -> Result<Settings, Failure> {
-        Ok(Settings { has_parallel_steps: self.has_parallel_steps, ..problem.settings(goal, self.encoding, budget)? })
+        let (has_parallel_steps, keeps_states) = (self.has_parallel_steps, self.style.unsimplified);
+        Ok(Settings { has_parallel_steps, keeps_states, ..problem.settings(goal, self.encoding, budget)? })
     }
 
     fn comments(&self, problem: &Problem, question: Question) -> Vec<String> {
-        let shuffle = self.shuffle.map(|seed| format!("shuffled with seed {seed}"));
+        let shuffle = self.style.shuffle.map(|seed| format!("shuffled with seed {seed}"));
         question.comments(problem, self.format.kind()).into_iter().chain(shuffle).chain(self.remark.clone()).collect()
     }
 }
@@ -188,14 +189,21 @@ pub fn emit<T>(
     let goal = problem.goal(formula)?;
     let question = Question { settings: request.settings(problem, &goal, budget)?, ..question };
     let comments = request.comments(problem, question);
+    if !request.style.is_plain() {
+        return Listed::build(problem, question, request.style, |listed| {
+            let (variables, clauses) = (Some(listed.listing.nodes.len()), Some(listed.listing.clauses.len()));
+            let sizes = Sizes { variables, clauses, ..Sizes::default() };
+            let summary = summary(sizes.in_words(), question);
+            deliver(Emitted { write: &|out| listed.write(&comments, out), map: Some(&|| listed.map()), sizes, summary })
+        });
+    }
     let mut instance = match bound {
         None => CircuitInstance::unbounded(problem, question, None, request.dialect, budget)?,
         Some(bound) => {
             let mut encoder = Encoder::new(&problem.system, problem.model(), &goal, question.settings, limits(budget))?;
             let root = encoder.encode(Bound::of(bound))?;
             if kind == Kind::Dimacs {
-                let mut instance = CnfInstance::new(problem, question, &encoder, root);
-                instance.cnf = request.shuffle.into_iter().fold(instance.cnf, Cnf::shuffled);
+                let instance = CnfInstance::new(problem, question, &encoder, root);
                 let counts = &instance.cnf.clausifier;
                 let (variables, clauses) =
                     (Some(counts.variable_count() as usize), Some(counts.clause_count() as usize));
@@ -262,7 +270,7 @@ pub fn least_bound(problem: &Problem, request: &Request, most: usize) -> Result<
             Answer::Unknown => return Err(Error::answer("the embedded solver gave up").into()),
             Answer::Satisfiable(values) => {
                 let (layout, is_true) =
-                    (encoder.layout(|input| cnf.input_variable(input)), |literal| values.value(literal));
+                    (encoder.layout(|input| cnf.clausifier.input_variable(input)), |literal| values.value(literal));
                 witness::decoded(problem, request.formula, &layout, settings.is_deadlock_free, is_true, budget)?;
                 return Ok(Some(bound));
             }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use episat_encoders::bmc::{Encoding, Layout, Settings};
 use serde::{Deserialize, Serialize};
 
-use super::Question;
+use super::{Question, Style};
 use crate::problem::Problem;
 use crate::stored::Format;
 
@@ -24,6 +24,8 @@ pub struct Map<'a> {
     start_chosen: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     parallel_steps: bool,
+    #[serde(default, skip_serializing_if = "Style::is_plain")]
+    pub style: Style,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub variables: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -85,6 +87,7 @@ impl<'a> Map<'a> {
             deadlock_free: question.settings.is_deadlock_free,
             start_chosen: question.is_start_chosen,
             parallel_steps: question.settings.has_parallel_steps,
+            style: Style::default(),
             variables: None,
             clauses: None,
             fingerprint,
@@ -97,7 +100,13 @@ impl<'a> Map<'a> {
     pub fn question(&self, formula: usize) -> Question {
         let encoding = self.encoding.unwrap_or_default();
         let (is_deadlock_free, has_parallel_steps) = (self.deadlock_free, self.parallel_steps);
-        let settings = Settings { encoding, is_deadlock_free, has_parallel_steps, is_incremental: false };
+        let settings = Settings {
+            encoding,
+            is_deadlock_free,
+            has_parallel_steps,
+            keeps_states: self.style.unsimplified,
+            is_incremental: false,
+        };
         Question { formula, bound: self.bound, settings, is_start_chosen: self.start_chosen }
     }
 }

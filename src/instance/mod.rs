@@ -4,6 +4,7 @@ mod circuit;
 mod cnf;
 mod decode;
 mod emit;
+mod listed;
 mod map;
 mod qbf;
 mod question;
@@ -15,8 +16,9 @@ use episat_solver_adapters::{WholeFile, xz};
 
 pub use circuit::{CircuitInstance, circuit_for};
 pub use cnf::CnfInstance;
-pub use decode::{Decoded, Finding, Source, decode};
+pub use decode::{Decoded, Finding, Source, decode, read_clauses, reopen};
 pub use emit::{Emitted, Format, Request, Sizes, emit, emit_system, least_bound};
+pub use listed::{Listed, Style};
 pub use map::Kind;
 pub use question::Question;
 

@@ -138,7 +138,7 @@ impl<'a> Tokens<'a> {
             if at > span.start && !self.gap_before(at).is_empty() {
                 text.push(' ');
             }
-            text.push_str(self.text(at));
+            text.push_str(if self.get(at) == ARROW { "->" } else { self.text(at) });
         }
         text
     }

@@ -16,6 +16,7 @@ mod formula_errors;
 mod formula_syntax;
 mod grammar;
 mod lexer;
+mod lines;
 mod names;
 mod outline;
 mod postfix;
@@ -30,6 +31,7 @@ mod token;
 use episat_encoders::system::System;
 
 pub use diagnostic::Diagnostic;
+pub use lines::{Line, Lines, with_formulas};
 use outline::Loss;
 use report::Report;
 

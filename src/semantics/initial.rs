@@ -127,7 +127,7 @@ impl<'a> InitialStates<'a> {
     }
 }
 
-pub(super) fn each_variable(condition: &Condition, visit: &mut impl FnMut(VariableId)) {
+pub fn each_variable(condition: &Condition, visit: &mut impl FnMut(VariableId)) {
     match condition {
         Condition::Constant(_) | Condition::Takes(..) | Condition::Defined(_) => {}
         Condition::Is(variable, _) => visit(*variable),

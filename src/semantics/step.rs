@@ -133,7 +133,8 @@ impl<'a> Stepper<'a> {
         holding
     }
 
-    fn each_outcome<B>(
+    /// The same as `each_step`, for some joint actions that are allowed.
+    pub fn each_outcome<B>(
         &self,
         state: &[i64],
         batch: &[JointAction],

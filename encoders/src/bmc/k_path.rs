@@ -1,8 +1,10 @@
 //! A symbolic k-path. It only ever grows, so the gates for one bound serve the next.
 
 use super::Error;
+use super::legend::Topic;
 use super::unrolling::{StateId, Unrolling};
 use crate::circuit::Lit;
+use crate::model::Source;
 
 pub(super) struct KPath {
     /// By position.
@@ -12,17 +14,17 @@ pub(super) struct KPath {
     /// By position: all the steps up to here are steps of the model.
     pub reaches: Vec<Lit>,
     /// By position: all the steps up to here are steps of the model or change nothing, if the model can idle.
-    idles_to: Vec<Lit>,
+    pub idles_to: Vec<Lit>,
     /// By position: the path has not stopped before here.
     pub goes_to: Vec<Lit>,
     /// By bound: the state where the path stops.
-    stops: Vec<StateId>,
+    pub stops: Vec<StateId>,
     /// By position: the loop variables. The last step leads back to here.
     pub loops_to: Vec<Lit>,
     /// By position: the loop starts here or earlier.
     pub in_loop: Vec<Lit>,
     /// By position: the state where the loop starts, if it has.
-    loop_starts: Vec<StateId>,
+    pub loop_starts: Vec<StateId>,
     /// The bound that [`KPath::closes`] was last asked for, with the answer.
     closed: Option<(usize, Lit)>,
 }
@@ -46,9 +48,11 @@ impl KPath {
     pub fn extend(&mut self, unrolling: &mut Unrolling, k: usize) -> Result<(), Error> {
         for last in self.states.len() - 1..k {
             let step = unrolling.step(self.states[last])?;
+            let outer = unrolling.enter(Topic::Step(step.next, Source::Elsewhere));
             self.states.push(step.next);
             self.reaches.push(unrolling.circuit.all([self.reaches[last], step.acts, step.in_range]));
             self.idles_to.push(unrolling.circuit.and(self.idles_to[last], step.in_range));
+            unrolling.enter(outer);
         }
         Ok(())
     }
@@ -56,11 +60,13 @@ impl KPath {
     /// A state that can be any one of the first k + 1, chosen by `goes_to`.
     pub fn stop(&mut self, unrolling: &mut Unrolling, k: usize) -> Result<StateId, Error> {
         self.extend(unrolling, k)?;
+        let outer = unrolling.enter(Topic::End(self.states[k]));
         for position in self.stops.len()..=k {
             let may_go = unrolling.circuit.and(self.goes_to[position - 1], self.reaches[position]);
             self.goes_to.push(unrolling.circuit.guarded_input(may_go));
             self.stops.push(unrolling.select(self.goes_to[position], self.states[position], self.stops[position - 1]));
         }
+        unrolling.enter(outer);
         Ok(self.stops[k])
     }
 
@@ -80,6 +86,7 @@ impl KPath {
             Some((bound, closes)) if bound == k => return Ok(closes),
             _ => self.extend(unrolling, k)?,
         }
+        let outer = unrolling.enter(Topic::Loop(self.states[k]));
         for position in self.loops_to.len()..k {
             let has_started = self.in_loop.last().copied().unwrap_or(Lit::FALSE);
             let starts_here = unrolling.circuit.guarded_input(!has_started);
@@ -93,6 +100,6 @@ impl KPath {
         let returns = unrolling.same_state(self.states[k], self.loop_starts[k - 1]);
         let closes = unrolling.circuit.all([self.reaches[k], self.in_loop[k - 1], returns]);
         self.closed = Some((k, closes));
-        Ok(closes)
+        Ok(unrolling.leave(outer, closes))
     }
 }

@@ -5,6 +5,7 @@
 //! pass, which reads "false" after position k for `U` and "true" for `R`: one round of the loop settles both.
 
 use super::Error;
+use super::legend::Topic;
 use super::path_sets::{PathId, Purpose, Translation};
 use crate::circuit::Lit;
 use crate::formula::{Formula, FormulaId, Horizon};
@@ -40,7 +41,20 @@ impl Translation<'_, '_> {
 impl Linear<'_, '_, '_> {
     /// The formula at each position from 0 to k.
     fn values(&mut self, id: FormulaId, need: Need) -> Result<Vec<Lit>, Error> {
-        self.translation.context.unrolling.check_limits()?;
+        let context = &mut *self.translation.context;
+        context.unrolling.check_limits()?;
+        let outer = context.unrolling.enter(Topic::Along(id, context.paths[self.path].states[self.translation.k]));
+        let values = self.by_operator(id, need)?;
+        let context = &mut *self.translation.context;
+        if let Some(notes) = context.unrolling.notes.as_mut().filter(|_| self.translation.formulas.is_path(id)) {
+            let states = context.paths[self.path].states.iter();
+            notes.meanings.extend(values.iter().zip(states).map(|(&value, &state)| (value, Topic::Formula(id, state))));
+        }
+        context.unrolling.enter(outer);
+        Ok(values)
+    }
+
+    fn by_operator(&mut self, id: FormulaId, need: Need) -> Result<Vec<Lit>, Error> {
         let (formulas, k) = (self.translation.formulas, self.translation.k);
         match formulas[id] {
             _ if !formulas.is_path(id) => self.state_values(id, need),

@@ -12,6 +12,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::legend::Topic;
 use super::{Context, Error};
 use crate::circuit::{Circuit, Lit, Word};
 use crate::formula::{Formula, FormulaId, Formulas, Horizon, Relation};
@@ -55,13 +56,14 @@ pub(super) fn encode(context: &mut Context, k: usize) -> Result<Lit, Error> {
     let count = needed[goal.root.index()].saturating_add(1);
     let mut demands = vec![context.unfold(count, k, k)?];
     demands.push(context.unrolling.same_state(context.start, context.paths[0].states[0]));
-    let circuit = &mut context.unrolling.circuit;
     let mut loop_numbers = Vec::new();
-    for _ in 0..count {
+    for path in &context.paths[..count] {
+        let (outer, circuit) = (context.unrolling.enter(Topic::Loop(path.states[k])), &mut context.unrolling.circuit);
         let bits: Vec<Lit> = (0..usize::BITS - k.leading_zeros()).map(|_| circuit.input()).collect();
         let number = Word::new(&bits, 0, (1 << bits.len()) - 1);
         demands.push(circuit.within(&number, 0, k as i128));
         loop_numbers.push(number);
+        context.unrolling.enter(outer);
     }
     let (loops, done) = Default::default();
     let mut translation = Translation { context, formulas: &goal.formulas, k, needed, loop_numbers, loops, done };
@@ -100,9 +102,11 @@ impl Translation<'_, '_> {
     fn loops_to(&mut self, position: usize, path: usize) -> Lit {
         let Context { unrolling, paths, .. } = &mut *self.context;
         *self.loops.entry((path, position)).or_insert_with(|| {
+            let outer = unrolling.enter(Topic::LoopAt(paths[path].states[position]));
             let is_chosen = unrolling.circuit.equal(&self.loop_numbers[path], &Word::constant(position as i128));
             let returns = unrolling.same_state(paths[path].states[self.k], paths[path].states[position]);
-            unrolling.circuit.and(is_chosen, returns)
+            let loops = unrolling.circuit.and(is_chosen, returns);
+            unrolling.leave(outer, loops)
         })
     }
 
@@ -146,6 +150,7 @@ impl Translation<'_, '_> {
             return Ok(known);
         }
         self.context.unrolling.check_limits()?;
+        let outer = self.context.unrolling.enter(Topic::Formula(id, self.context.paths[at.path].states[at.position]));
         let mut parts = Vec::new();
         match formulas[id] {
             Formula::Next(body) if at.position < self.k => {
@@ -179,7 +184,7 @@ impl Translation<'_, '_> {
         }
         let holds = self.circuit().any(parts);
         self.done.insert((id, at, 0), holds);
-        Ok(holds)
+        Ok(self.context.unrolling.leave(outer, holds))
     }
 
     /// The disjuncts of `U` or `R`. `often` is the operand with a set of paths for each position, and is true if it

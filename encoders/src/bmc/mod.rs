@@ -1,20 +1,25 @@
 //! Bounded model checking: "some initial state has a witness of the goal within this bound" as a circuit.
 
 mod choices;
+mod estimate;
 mod k_path;
 mod layout;
+mod legend;
 mod linear;
 mod meski;
 mod names;
 mod parallel;
 mod path_sets;
 mod penczek_lomuscio;
+mod probes;
 pub(crate) mod unrolling;
 
 use serde::{Deserialize, Serialize};
 
 pub use layout::{Layout, Origin};
+pub use legend::{Group, Legend};
 pub use parallel::{NotParallel, watched_by};
+pub use probes::{Probes, StepProbe};
 
 use crate::aiger::{Dialect, Netlist};
 use crate::circuit::{Circuit, Lit};
@@ -62,6 +67,8 @@ pub enum Error {
     NotParallel(#[from] NotParallel),
     #[error("the encoding is too large")]
     TooLarge,
+    #[error("the encoding would have at least {steps} steps of the model, and the limit on its size allows {most}")]
+    TooManySteps { steps: usize, most: usize },
     #[error("the encoding was interrupted")]
     Interrupted,
 }
@@ -82,6 +89,8 @@ pub struct Settings {
     pub is_incremental: bool,
     /// A step of an interleaved system may make several independent moves, and the bound counts such steps.
     pub has_parallel_steps: bool,
+    /// Each state has gates of its own, and the first is free but for InitStates.
+    pub keeps_states: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,6 +138,7 @@ impl<'a> Encoder<'a> {
             _ => {}
         }
         let mut unrolling = Unrolling::new(system, model, limits);
+        unrolling.keeps_states = settings.keeps_states;
         if settings.has_parallel_steps {
             let watched = watched_by(system, goal, settings.encoding)?;
             unrolling.allow_parallel_steps(Independence::new(system, model, &watched));
@@ -193,7 +203,7 @@ impl<'a> Encoder<'a> {
     pub fn netlist(&self, root: Lit, dialect: Dialect) -> Netlist {
         let unrolling = &self.context.unrolling;
         let names =
-            (0..unrolling.state_count()).flat_map(|state| unrolling.input_names(state, &format!("state{state}")));
+            (0..unrolling.state_count()).flat_map(|state| unrolling.input_names(state, &format!("state{state}.")));
         Netlist { outputs: vec![("goal".into(), root)], names: names.collect(), ..Netlist::new(dialect) }
     }
 }
@@ -202,6 +212,7 @@ impl Context<'_> {
     /// The papers' unfolding: `count` paths from free states, with `steps` steps each. It holds if the first `k` of
     /// these are the model's. Where the model can deadlock, a path is held to its steps only as far as it is used.
     fn unfold(&mut self, count: usize, k: usize, steps: usize) -> Result<Lit, Error> {
+        self.unrolling.check_room_for(count.saturating_mul(steps.max(1)))?;
         let mut unfolding = Vec::new();
         for index in 0..count {
             self.unrolling.check_limits()?;

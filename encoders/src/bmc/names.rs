@@ -55,6 +55,6 @@ impl Unrolling<'_> {
             }
             Origin::Select { .. } => Vec::new(),
         };
-        named.into_iter().map(|(lit, name)| (lit.node(), format!("{prefix}.{name}"))).collect()
+        named.into_iter().map(|(lit, name)| (lit.node(), format!("{prefix}{name}"))).collect()
     }
 }

@@ -18,7 +18,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::estimate::fewest_steps;
 use super::k_path::KPath;
+use super::legend::Topic;
 use super::unrolling::StateId;
 use super::{Bound, Context, Error};
 use crate::circuit::{Circuit, Lit};
@@ -104,6 +106,7 @@ pub(super) struct Translation<'a, 'b> {
 
 pub(super) fn encode(context: &mut Context, slots: &mut Slots, bound: Bound) -> Result<Lit, Error> {
     let goal = context.goal;
+    context.unrolling.check_room_for(fewest_steps(goal, bound))?;
     let slot = Slot { parent: None, index: 0 };
     let place = Place { state: context.start, slot, floats: false, is_fair: !goal.fairness.is_empty() };
     let (done, is_used) = Default::default();
@@ -174,6 +177,7 @@ impl Translation<'_, '_> {
             return Ok(known);
         }
         self.context.unrolling.check_limits()?;
+        let outer = self.context.unrolling.enter(Topic::Formula(id, place.state));
         let holds = match formulas[id] {
             Formula::Paths(_, horizon, body) => {
                 let (path, starts_here) = self.path_from(place);
@@ -192,7 +196,7 @@ impl Translation<'_, '_> {
             }
         };
         self.done.insert((id, place), holds);
-        Ok(holds)
+        Ok(self.context.unrolling.leave(outer, holds))
     }
 
     /// Whether a finite path counts only if it is seen to go on for ever.

@@ -6,6 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::legend::Topic;
 use super::unrolling::StateId;
 use super::{Context, Error};
 use crate::circuit::Lit;
@@ -77,6 +78,11 @@ impl Translation<'_, '_> {
         }
         self.context.unrolling.check_limits()?;
         let formulas = self.formulas;
+        let outer = if let Claim::Holds(id) = claim {
+            Some(self.context.unrolling.enter(Topic::Formula(id, state)))
+        } else {
+            None
+        };
         let holds = match claim {
             Claim::IsFair => self.on_some_path(None, state, is_fair)?,
             Claim::Linked(relation, links, body) => self.linked(relation, links, body, state, is_fair)?,
@@ -98,7 +104,7 @@ impl Translation<'_, '_> {
             },
         };
         self.at_state.insert((claim, state, is_fair), holds);
-        Ok(holds)
+        Ok(outer.map_or(holds, |outer| self.context.unrolling.leave(outer, holds)))
     }
 
     /// `OR_i H(w, w_0i) and ...`. No body stands for `G true`.

@@ -5,10 +5,11 @@ use smallvec::SmallVec;
 
 use super::choices::Exclusions;
 use super::layout::{Layout, Origin};
+use super::legend::{Notes, Topic};
 use super::{Error, Limits};
 use crate::circuit::{Circuit, Image, Lit, Word};
 use crate::formula::{Formula, FormulaId, Formulas, Relation};
-use crate::model::{Independence, Model, ValueSet};
+use crate::model::{Independence, Model, Source, ValueSet};
 use crate::system::{AgentId, System, VariableId};
 
 /// A position in the layout's table of states.
@@ -37,6 +38,10 @@ pub(crate) struct Unrolling<'a> {
     propositional: FxHashMap<(FormulaId, StateId), Lit>,
     /// Disjuncts share their paths, so they ask for the same comparisons, each as wide as the state.
     comparisons: FxHashMap<(Option<Relation>, StateId, StateId), Lit>,
+    /// Each bit of each state is a gate of its own, so nothing is folded from one step into the next.
+    pub keeps_states: bool,
+    /// If the model has its sources.
+    pub(super) notes: Option<Notes>,
 }
 
 impl<'a> Unrolling<'a> {
@@ -61,6 +66,8 @@ impl<'a> Unrolling<'a> {
             cones: FxHashMap::default(),
             propositional: FxHashMap::default(),
             comparisons: FxHashMap::default(),
+            keeps_states: false,
+            notes: model.sources.as_ref().map(|_| Notes::default()),
         }
     }
 
@@ -68,9 +75,19 @@ impl<'a> Unrolling<'a> {
         self.exclusions.independence = Some(independence);
     }
 
+    /// A state is charged for its bookkeeping too, so that the limit also holds for a model with no variable.
+    fn state_cost(&self) -> usize {
+        self.model.coding.width() / 2 + 32
+    }
+
+    /// Refuses at once what would pass the limit after a long time.
+    pub fn check_room_for(&self, steps: usize) -> Result<(), Error> {
+        let most = self.limits.size / self.state_cost();
+        if steps > most { Err(Error::TooManySteps { steps, most }) } else { Ok(()) }
+    }
+
     pub fn check_limits(&self) -> Result<(), Error> {
-        // A state is charged for its bookkeeping too, so that the limit also holds for a model with no variable.
-        if self.circuit.size() + self.states.len() * (self.model.coding.width() / 2 + 32) > self.limits.size {
+        if self.circuit.size() + self.states.len() * self.state_cost() > self.limits.size {
             Err(Error::TooLarge)
         } else if (self.limits.is_interrupted)() {
             Err(Error::Interrupted)
@@ -87,9 +104,16 @@ impl<'a> Unrolling<'a> {
     /// A new state that can be any initial one, and the condition that it is.
     pub fn initial_state(&mut self) -> (StateId, Lit) {
         let model = self.model;
-        let (state, is_valid) = self.state_within(|variable| model.initial_values[variable].clone());
+        let outer = self.enter(Topic::Start(self.states.len()));
+        let (state, is_valid) = match self.keeps_states {
+            true => self.free_state(),
+            false => self.state_within(|variable| model.initial_values[variable].clone()),
+        };
         let is_initial = self.is_initial(state);
-        (state, self.circuit.and(is_valid, is_initial))
+        let starts_well = self.circuit.and(is_valid, is_initial);
+        self.notes.iter_mut().for_each(|notes| notes.starts.push((state, starts_well)));
+        self.enter(outer);
+        (state, starts_well)
     }
 
     pub fn is_initial(&mut self, state: StateId) -> Lit {
@@ -143,6 +167,7 @@ impl<'a> Unrolling<'a> {
     }
 
     fn state_within(&mut self, possible: impl Fn(VariableId) -> ValueSet) -> (StateId, Lit) {
+        let outer = self.enter(Topic::Start(self.states.len()));
         let (coding, circuit) = (&self.model.coding, &mut self.circuit);
         let mut bits = vec![Lit::FALSE; coding.width()];
         let (mut base, mut digits, mut in_range) = (Vec::new(), Vec::new(), Vec::new());
@@ -173,6 +198,7 @@ impl<'a> Unrolling<'a> {
             }
         }
         let is_valid = circuit.all(in_range);
+        self.enter(outer);
         (self.add_state(bits, Origin::Free { base, digits }), is_valid)
     }
 
@@ -186,15 +212,23 @@ impl<'a> Unrolling<'a> {
 
     pub fn step(&mut self, from: StateId) -> Result<Step, Error> {
         self.check_limits()?;
-        let (model, image, circuit) = (self.model, &mut self.image, &mut self.circuit);
-        model.state.iter().zip(&self.states[from].0).for_each(|(bit, &value)| image.set(bit.node(), value));
-        image.copy(&model.circuit, &self.before_choice, circuit);
-        let choices = self.exclusions.choose(model, image, circuit);
-        let effects: Vec<(u32, Lit)> = (0..self.preferences.len() as u32).map(|id| (id, circuit.input())).collect();
-        self.preferences.iter().zip(&effects).for_each(|(input, effect)| image.set(input.node(), effect.1));
-        image.copy(&model.circuit, &self.after_choice, circuit);
-        let in_range = image.get(model.in_range);
-        let bits = model.next.iter().map(|&bit| image.get(bit)).collect();
+        let (model, next) = (self.model, self.states.len());
+        let outer = self.enter(Topic::Step(next, Source::Elsewhere));
+        model.state.iter().zip(&self.states[from].0).for_each(|(bit, &value)| self.image.set(bit.node(), value));
+        let topic = |source| Topic::Step(next, source);
+        Notes::copy(&mut self.notes, model, &mut self.image, &self.before_choice, &mut self.circuit, topic);
+        let choices = self.exclusions.choose(model, &mut self.image, &mut self.circuit);
+        let effects: Vec<(u32, Lit)> =
+            (0..self.preferences.len() as u32).map(|id| (id, self.circuit.input())).collect();
+        self.preferences.iter().zip(&effects).for_each(|(input, effect)| self.image.set(input.node(), effect.1));
+        Notes::copy(&mut self.notes, model, &mut self.image, &self.after_choice, &mut self.circuit, topic);
+        let in_range = self.image.get(model.in_range);
+        let mut bits: Vec<Lit> = model.next.iter().map(|&bit| self.image.get(bit)).collect();
+        for variable in (0..self.system.variables.len()).take(if self.keeps_states { usize::MAX } else { 0 }) {
+            self.enter(topic(Source::NextValue(variable)));
+            bits[model.coding.bits(variable)].iter_mut().for_each(|bit| *bit = self.circuit.copy_of(*bit));
+        }
+        self.enter(outer);
         let next = self.add_state(bits, Origin::Step { from, moves: choices.inputs, effects });
         Ok(Step { next, acts: choices.are_legal, in_range })
     }
@@ -236,7 +270,9 @@ impl<'a> Unrolling<'a> {
         cone.iter().map(|&node| node as usize).take_while(|&node| node <= bits.len()).for_each(|node| {
             self.image.set(node, bits[node - 1]);
         });
-        self.image.copy(source, cone, &mut self.circuit);
+        Notes::copy(&mut self.notes, self.model, &mut self.image, cone, &mut self.circuit, |from| {
+            Topic::Test(state, from)
+        });
         self.image.get(condition)
     }
 
@@ -245,7 +281,9 @@ impl<'a> Unrolling<'a> {
         if let Some(&known) = self.propositional.get(&(id, state)) {
             return known;
         }
+        let outer = self.enter(Topic::Formula(id, state));
         let holds = self.evaluate(formulas, id, state);
+        self.leave(outer, holds);
         self.propositional.insert((id, state), holds);
         holds
     }
@@ -269,9 +307,11 @@ impl<'a> Unrolling<'a> {
     }
 
     pub fn same_state(&mut self, a: StateId, b: StateId) -> Lit {
+        let outer = self.enter(Topic::Same(a, b));
         let (states, variables) = (&self.states, 0..self.system.variables.len());
         let compare = || self.model.coding.same(&mut self.circuit, &states[a].0, &states[b].0, variables);
-        *self.comparisons.entry((None, a, b)).or_insert_with(compare)
+        let is_same = *self.comparisons.entry((None, a, b)).or_insert_with(compare);
+        self.leave(outer, is_same)
     }
 
     fn look_alike(&mut self, agents: &[AgentId], a: StateId, b: StateId) -> Lit {
@@ -285,7 +325,7 @@ impl<'a> Unrolling<'a> {
             return Ok(known);
         }
         self.check_limits()?;
-        let groups = &self.system.groups;
+        let (groups, outer) = (&self.system.groups, self.enter(Topic::Link(relation, from, to)));
         let is_linked = match relation {
             Relation::Agent(agent) => self.look_alike(&[agent], from, to),
             Relation::Distributed(group) => self.look_alike(&groups[group].members, from, to),
@@ -297,7 +337,7 @@ impl<'a> Unrolling<'a> {
             Relation::Previous | Relation::Earlier => return Err(Error::Past),
         };
         self.comparisons.insert((Some(relation), from, to), is_linked);
-        Ok(is_linked)
+        Ok(self.leave(outer, is_linked))
     }
 
     pub fn layout(&self, literal: impl Fn(Lit) -> Option<i32>) -> Layout {

@@ -14,6 +14,9 @@ const PRUNING_ROUNDS: usize = 3;
 
 pub trait ClauseSink {
     fn clause(&mut self, literals: &[i32]);
+
+    /// The next clause is a part of this node's definition. Node 0 stands for the demand that the root is true.
+    fn defines(&mut self, _node: usize) {}
 }
 
 impl<F: FnMut(&[i32])> ClauseSink for F {
@@ -36,6 +39,8 @@ pub struct Clausifier {
     undefined: Vec<Lit>,
     clause: Vec<i32>,
     pending: Vec<Lit>,
+    /// The innermost gate that is being written.
+    expanding: usize,
     variable_count: i32,
     clause_count: u64,
 }
@@ -193,6 +198,7 @@ impl Clausifier {
     /// Writes `clause or lit` in terms of what `lit` reads.
     fn expand(&mut self, circuit: &Circuit, lit: Lit, depth: usize, sink: &mut impl ClauseSink) {
         let signed = |operand: Lit| operand.negated_if(lit.is_negated());
+        let outer = std::mem::replace(&mut self.expanding, lit.node());
         match circuit.gate(lit.node()) {
             Gate::False | Gate::Input { .. } if lit.is_negated() => {}
             Gate::False => self.disjunction(circuit, &[], depth, sink),
@@ -211,6 +217,7 @@ impl Clausifier {
                 self.disjunction(circuit, &[condition, signed(otherwise)], depth, sink);
             }
         }
+        self.expanding = outer;
     }
 
     /// Writes `clause or disjuncts or pending`, and leaves `clause` as it was.
@@ -244,6 +251,7 @@ impl Clausifier {
             _ => {
                 multiplied.into_iter().for_each(|lit| self.push_literal(lit));
                 self.clause_count += 1;
+                sink.defines(self.expanding);
                 sink.clause(&self.clause);
             }
         }

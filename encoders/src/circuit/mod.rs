@@ -6,6 +6,7 @@
 
 mod clausify;
 mod cone;
+mod trail;
 mod word;
 
 use std::hash::BuildHasher;
@@ -16,6 +17,7 @@ use rustc_hash::FxBuildHasher;
 
 pub use clausify::{ClauseSink, Clausifier};
 pub use cone::Image;
+pub use trail::Trail;
 pub use word::Word;
 
 /// A node or its negation.
@@ -164,6 +166,11 @@ impl Circuit {
         } else {
             self.hashed(Kind::And, &[a, b])
         }
+    }
+
+    /// A new gate that equals `lit`, and through which nothing is folded.
+    pub fn copy_of(&mut self, lit: Lit) -> Lit {
+        self.push(Kind::And, &[lit])
     }
 
     pub fn or(&mut self, a: Lit, b: Lit) -> Lit {

@@ -71,7 +71,7 @@ impl Machine<'_> {
     }
 
     pub(super) fn name_inputs(&mut self, state: StateId, prefix: &str) {
-        self.netlist.names.extend(self.unrolling.input_names(state, prefix));
+        self.netlist.names.extend(self.unrolling.input_names(state, &format!("{prefix}.")));
     }
 
     pub(super) fn copy(&mut self, source: Source, can_step: bool) -> Result<Copy, Error> {

@@ -52,6 +52,20 @@ impl Coding {
         self.one_hot[variable]
     }
 
+    /// The state that these bits hold, if they hold one.
+    pub fn state(&self, system: &System, bits: &[bool]) -> Option<Vec<i64>> {
+        let value = |variable: VariableId| {
+            let mut set = bits[self.bits(variable)].iter().zip(0..).filter(|bit| *bit.0).map(|bit| bit.1);
+            let offset: i64 = match self.one_hot[variable] {
+                true => set.next().filter(|_| set.next().is_none())?,
+                false => set.map(|place| 1 << place).sum(),
+            };
+            let domain = &system.variables[variable].domain;
+            Some(domain.low() + offset).filter(|&value| domain.contains(value))
+        };
+        (0..system.variables.len()).map(value).collect()
+    }
+
     /// Whether two states agree on the variables.
     pub fn same(&self, circuit: &mut Circuit, a: &[Lit], b: &[Lit], variables: impl Iterator<Item = usize>) -> Lit {
         let mut agreements = Vec::new();

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::Source;
 use super::coding::Coding;
 use super::facts::{ValueSet, variable_test};
-use crate::circuit::{Circuit, Lit, Word};
+use crate::circuit::{Circuit, Lit, Trail, Word};
 use crate::system::{Comparison, Condition, Operand, Order, System, Term, VariableId};
 
 /// Up to this many values are tested as "is one of these" even if fewer values fail, which keeps their bits positive.
@@ -20,6 +21,14 @@ pub(super) struct Compiler<'a> {
     pub taken: Vec<Vec<Lit>>,
     /// The system's definitions.
     pub defined: Vec<Lit>,
+    pub sources: Option<Trail<Source>>,
+}
+
+impl Compiler<'_> {
+    /// The gates from now on come from this.
+    pub fn enter(&mut self, source: Source) {
+        self.sources.iter_mut().for_each(|sources| _ = sources.enter(&self.circuit, source));
+    }
 }
 
 pub(super) struct Fraction {

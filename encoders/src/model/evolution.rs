@@ -6,12 +6,13 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use super::Source;
 use super::conditions::{Compiler, each_conjunct};
 use super::facts::{Facts, Subject, variable_test};
 use super::moves::Moves;
 use super::protocol::Protocol;
 use crate::circuit::Lit;
-use crate::system::{AgentId, Assignment, Condition, EvolutionLine, Semantics, Value, VariableId};
+use crate::system::{AgentId, Assignment, Condition, Semantics, Value, VariableId};
 
 /// Beyond these numbers of pairs, effects are taken to compete instead of being compared.
 const MOST_EFFECT_PAIRS: usize = 1 << 20;
@@ -69,7 +70,7 @@ impl Evolution<'_, '_> {
     pub fn add_agent(&mut self, agent: AgentId) {
         let system = self.compiler.system;
         let source = &system.agents[agent].evolution;
-        let lines: Vec<Line> = source.iter().map(|line| self.line(agent, line)).collect();
+        let lines: Vec<Line> = (0..source.len()).map(|position| self.line(agent, position)).collect();
         let mut effects = IndexMap::<&[Assignment], SmallVec<[u32; 2]>, FxBuildHasher>::default();
         for (line, position) in source.iter().zip(0..) {
             effects.entry(&line.assignments).or_default().push(position);
@@ -81,16 +82,22 @@ impl Evolution<'_, '_> {
         let mut effects: Vec<_> = effects.into_iter().collect();
         effects.sort_by_key(|effect| rule_of(effect.0));
         for rule in effects.chunk_by(|a, b| rule_of(a.0) == rule_of(b.0)) {
-            let effects = rule.iter().map(|(assignments, positions)| self.effect(assignments, positions, &lines));
+            let effects = rule.iter().map(|(assignments, positions)| {
+                self.compiler.enter(Source::EvolutionLine(agent, positions[0] as usize));
+                self.effect(assignments, positions, &lines)
+            });
             let mut effects: Vec<Effect> = effects.collect();
+            self.compiler.enter(Source::Evolution(agent));
             let fires = self.resolve_competition(&mut effects, &lines);
             self.assign(&effects, &fires, &lines);
             self.rules.push(Rule { agent, effects });
         }
     }
 
-    fn line(&mut self, agent: AgentId, line: &EvolutionLine) -> Line {
+    fn line(&mut self, agent: AgentId, position: usize) -> Line {
+        self.compiler.enter(Source::EvolutionLine(agent, position));
         let system = self.compiler.system;
+        let line = &system.agents[agent].evolution[position];
         let mut parts = SmallVec::<[&Condition; 8]>::new();
         each_conjunct(&line.condition, &mut |conjunct| parts.push(conjunct));
         let mut actions = parts.iter().filter_map(|part| match **part {
@@ -206,6 +213,7 @@ impl Evolution<'_, '_> {
         }
         writers.sort_by_key(|writer| writer.variable);
         for writers in writers.chunk_by(|a, b| a.variable == b.variable) {
+            self.compiler.enter(Source::NextValue(writers[0].variable));
             if self.compiler.coding.is_one_hot(writers[0].variable) {
                 self.assign_one_hot(writers, lines);
             } else {

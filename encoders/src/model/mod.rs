@@ -20,10 +20,25 @@ pub use independence::{Independence, Watched};
 pub use moves::{Members, Moves};
 pub use protocol::{Permit, Protocol};
 
-use crate::circuit::{Circuit, Lit};
-use crate::system::System;
+use crate::circuit::{Circuit, Lit, Trail};
+use crate::system::{AgentId, PropositionId, System, VariableId};
 use conditions::{Compiler, each_conjunct};
 use evolution::Evolution;
+
+/// The piece of a system that a gate comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Source {
+    Elsewhere,
+    Initial,
+    Proposition(PropositionId),
+    Red(AgentId),
+    Protocol(AgentId),
+    ProtocolLine(AgentId, usize),
+    /// Which of its lines fires.
+    Evolution(AgentId),
+    EvolutionLine(AgentId, usize),
+    NextValue(VariableId),
+}
 
 #[derive(Clone, Debug)]
 pub struct Model {
@@ -51,15 +66,27 @@ pub struct Model {
     pub in_range: Lit,
     /// Making no move is always possible and changes nothing. In a synchronous system that is a real step.
     pub can_idle: bool,
+    /// Only for encodings that are to be explained.
+    pub sources: Option<Trail<Source>>,
 }
 
 impl Model {
     pub fn compile(system: &System) -> Model {
+        Model::compile_noting(system, None)
+    }
+
+    /// The same circuit, with the source of each gate.
+    pub fn with_sources(system: &System) -> Model {
+        Model::compile_noting(system, Some(Trail::new(Source::Elsewhere)))
+    }
+
+    fn compile_noting(system: &System, sources: Option<Trail<Source>>) -> Model {
         let coding = Coding::new(system);
         let mut circuit = Circuit::default();
         let state: Vec<Lit> = (0..coding.width()).map(|_| circuit.input()).collect();
-        let mut compiler = Compiler { system, circuit, coding, state, taken: Vec::new(), defined: Vec::new() };
-        let protocols: Vec<Protocol> = system.agents.iter().map(|a| Protocol::compile(&mut compiler, a)).collect();
+        let mut compiler = Compiler { system, circuit, coding, state, taken: Vec::new(), defined: Vec::new(), sources };
+        let protocols: Vec<Protocol> = (0..system.agents.len()).map(|a| Protocol::compile(&mut compiler, a)).collect();
+        compiler.enter(Source::Elsewhere);
         let moves = Moves::find(system, &protocols, &mut compiler.circuit);
         compiler.taken = action_inputs(system, &moves, &mut compiler.circuit);
         for definition in &system.definitions {
@@ -78,6 +105,7 @@ impl Model {
         };
         (0..system.agents.len()).for_each(|agent| evolution.add_agent(agent));
         let Evolution { rules, next, mut in_range, needs_a_move, .. } = evolution;
+        compiler.enter(Source::Elsewhere);
         let admissible: Vec<Lit> = system.admissible.iter().map(|condition| compiler.condition(condition)).collect();
         let present = std::mem::replace(&mut compiler.state, next.clone());
         in_range.extend(system.admissible.iter().map(|condition| compiler.condition(condition)));
@@ -89,18 +117,30 @@ impl Model {
                 initial_values[variable] = initial_values[variable].intersection(&values);
             }
         });
+        let mut condition = |source, condition| {
+            compiler.enter(source);
+            let lit = compiler.condition(condition);
+            compiler.enter(Source::Elsewhere);
+            lit
+        };
         Model {
-            initial: compiler.condition(&system.initial),
+            initial: condition(Source::Initial, &system.initial),
             initial_values,
             admissible,
-            propositions: system.propositions.iter().map(|p| compiler.condition(&p.condition)).collect(),
-            red: system.agents.iter().map(|agent| compiler.condition(&agent.red)).collect(),
+            propositions: system
+                .propositions
+                .iter()
+                .zip(0..)
+                .map(|(p, id)| condition(Source::Proposition(id), &p.condition))
+                .collect(),
+            red: system.agents.iter().zip(0..).map(|(agent, id)| condition(Source::Red(id), &agent.red)).collect(),
             in_range: compiler.circuit.all(in_range),
             can_idle: needs_a_move && moves.can_be_silent.iter().all(|&lit| lit == Lit::TRUE),
             circuit: compiler.circuit,
             coding: compiler.coding,
             state: compiler.state,
             taken: compiler.taken,
+            sources: compiler.sources,
             protocols,
             moves,
             rules,

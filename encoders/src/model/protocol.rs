@@ -2,10 +2,11 @@
 
 use smallvec::SmallVec;
 
+use super::Source;
 use super::conditions::Compiler;
 use super::facts::{Facts, any_variable_test};
 use crate::circuit::Lit;
-use crate::system::{ActionId, Agent};
+use crate::system::{ActionId, Agent, AgentId};
 
 /// Beyond this many permits, all are taken to overlap instead of being compared in pairs.
 const MOST_COMPARED: usize = 128;
@@ -45,10 +46,15 @@ impl Protocol {
         &self.permits[self.permit_of[action]]
     }
 
-    pub(super) fn compile(compiler: &mut Compiler, agent: &Agent) -> Protocol {
+    pub(super) fn compile(compiler: &mut Compiler, id: AgentId) -> Protocol {
+        let (system, agent) = (compiler.system, &compiler.system.agents[id]);
         let (sets, mut permit_of) = line_sets(agent);
-        let system = compiler.system;
-        let holds: Vec<Lit> = agent.protocol.iter().map(|line| compiler.condition(&line.condition)).collect();
+        let holds = agent.protocol.iter().enumerate().map(|(position, line)| {
+            compiler.enter(Source::ProtocolLine(id, position));
+            compiler.condition(&line.condition)
+        });
+        let holds: Vec<Lit> = holds.collect();
+        compiler.enter(Source::Protocol(id));
         let facts: Vec<Facts> = agent.protocol.iter().map(|line| Facts::of(system, &line.condition)).collect();
         let mut permits: Vec<Permit> = Vec::new();
         let mut permit_of_set = vec![None; sets.len()];

@@ -148,7 +148,11 @@ impl Search<'_> {
     fn ask(&mut self, bound: Bound, start: &[Lit]) -> Result<Option<Solution>, Failure> {
         self.budget.check_time()?;
         self.budget.report(format_args!("bound {}", bound.steps));
-        let root = self.encoder.encode(bound)?;
+        let root = self.encoder.encode(bound).map_err(|error| match error {
+            // Here the limit on the size is the engine's share of the memory.
+            episat_encoders::bmc::Error::TooManySteps { .. } => GaveUp::Memory,
+            other => other.into(),
+        })?;
         if root != Lit::FALSE {
             self.first_searched.get_or_insert(bound.steps);
         }

@@ -1,0 +1,52 @@
+//! A lower bound on the steps that `path_sets` unrolls. It takes one pass over the formula, while nested guards make the
+//! encoding grow as a power of the bound.
+
+use rustc_hash::FxHashMap;
+
+use super::Bound;
+use crate::formula::{Formula, FormulaId, Relation};
+use crate::goal::Goal;
+
+#[derive(Clone, Copy, Default)]
+struct Steps {
+    /// Of the paths of state subformulas, if the formula is needed at one position.
+    once: usize,
+    /// The most that one of its state subformulas takes.
+    widest: usize,
+    /// For a path formula: of the path that it is read on.
+    own: usize,
+}
+
+pub(super) fn fewest_steps(goal: &Goal, Bound { steps: k, links }: Bound) -> usize {
+    let (formulas, mut known) = (&goal.formulas, FxHashMap::<FormulaId, Steps>::default());
+    for id in formulas.modal_subformulas(&[goal.root]) {
+        let (node, of) = (&formulas[id], |operand: FormulaId| known.get(&operand).copied().unwrap_or_default());
+        let most = |part: fn(Steps) -> usize| node.operands().map(of).map(part).max().unwrap_or(0);
+        let once = match *node {
+            Formula::Paths(_, _, body) => of(body).own.saturating_add(of(body).once),
+            Formula::Related(_, relation, body) => {
+                let paths = links.filter(|_| matches!(relation, Relation::Common(_))).unwrap_or(1);
+                k.saturating_mul(paths).saturating_add(of(body).once)
+            }
+            Formula::And(_) if !formulas.is_path(id) => {
+                node.operands().map(|id| of(id).once).fold(0, usize::saturating_add)
+            }
+            Formula::Globally(often) => of(often).widest.saturating_mul(k),
+            Formula::Until(often, once) | Formula::Release(once, often) => {
+                of(often).widest.saturating_mul(k).max(of(once).once)
+            }
+            _ => most(|steps| steps.once),
+        };
+        let own = match node {
+            Formula::Next(_) => k.min(1),
+            Formula::Finally(_) | Formula::Globally(_) | Formula::Until(..) | Formula::Release(..) => k,
+            _ => most(|steps| steps.own),
+        };
+        let steps = match formulas.is_path(id) {
+            true => Steps { once, widest: most(|steps| steps.widest), own },
+            false => Steps { once, widest: once, own: 0 },
+        };
+        known.insert(id, steps);
+    }
+    known.get(&goal.root).map_or(0, |steps| steps.once)
+}

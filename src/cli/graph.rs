@@ -1,0 +1,45 @@
+//! `episat graph`.
+
+use std::path::{Path, PathBuf};
+
+use super::arguments::{extension, keep_apart};
+use super::output::print;
+use super::{exit, load};
+use crate::error::Error;
+use crate::instance::save;
+use crate::pictures::StateGraph;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// An ISPL file, or - for standard input
+    model: PathBuf,
+    /// The file to write, *.dot or *.svg [default: DOT on standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Refuse a model with more reachable states
+    #[arg(long, value_name = "N", default_value = "200")]
+    max_states: usize,
+}
+
+pub fn run(arguments: Arguments) -> Result<u8, Error> {
+    let output = arguments.output.as_deref().filter(|path| *path != Path::new("-"));
+    if let Some(path) = output {
+        keep_apart(path, &[&arguments.model])?;
+        if !matches!(extension(path).as_str(), "dot" | "gv" | "svg") {
+            return Err(Error::input(format!("{}: name the file *.dot or *.svg", path.display())));
+        }
+    }
+    let (problem, most) = (&load(&arguments.model, &[])?.0, arguments.max_states);
+    problem.require_no_clocks("graph")?;
+    let graph = StateGraph::explore(&problem.system, most)?.ok_or_else(|| {
+        Error::input(format!("the model has too many states or steps for a limit of {most} states (--max-states)"))
+    })?;
+    match output {
+        None => print(|out| graph.write_dot(out)),
+        Some(path) if extension(path) == "svg" => {
+            graph.to_svg().and_then(|svg| save(path, |file| file.write_all(svg.as_bytes())))
+        }
+        Some(path) => save(path, |file| graph.write_dot(file)),
+    }?;
+    Ok(exit::SUCCESS)
+}

@@ -1,0 +1,240 @@
+//! `episat simulate`.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+
+use episat_encoders::system::System;
+
+use super::output::{print, warn};
+use super::{exit, load};
+use crate::error::Error;
+use crate::semantics::{JointAction, holds};
+use crate::shorten::shortened;
+use crate::simulation::{Choice, Simulation};
+use crate::text::{read_text, with_plain_spaces};
+use crate::witness::{joint_action, values};
+
+const PAGE: usize = 20;
+/// Reaching a choice by its number means listing all before it.
+const LARGEST_NUMBER: usize = 1_000_000;
+
+pub const COMMANDS: &str = "\
+Commands:
+  N                  take choice N
+  Agent=action ...   take these actions; the other agents take their first allowed one
+  action             take this action, with every agent that has it
+  random [N]         take one step at random, or N
+  undo [N]           take back one step, or N
+  restart            take back all
+  choices, more      list the first choices, or the next ones
+  state              show every variable
+  help, quit";
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// An ISPL file, or - for standard input
+    model: PathBuf,
+    /// Read the commands from this file, one on each line, and not from a prompt
+    #[arg(long, value_name = "FILE")]
+    script: Option<PathBuf>,
+    /// Take random steps by this seed. With --script, it is the seed of `random`
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// How many random steps to take, after the script if there is one [default: 20 with --seed alone]
+    #[arg(long, value_name = "N")]
+    steps: Option<usize>,
+}
+
+pub fn run(arguments: Arguments) -> Result<u8, Error> {
+    let problem = &load(&arguments.model, &[])?.0;
+    problem.require_no_clocks("simulate")?;
+    let steps = arguments.steps.or(arguments.seed.filter(|_| arguments.script.is_none()).map(|_| PAGE));
+    if arguments.script.is_none() && steps.is_none() {
+        return at_prompt(&problem.system);
+    }
+    let script = arguments.script.as_deref().map(read_text).transpose()?.unwrap_or_default();
+    let mut session = Session::start(&problem.system, arguments.seed.unwrap_or(0), false)?;
+    for (line, number) in script.lines().zip(1..) {
+        if !session.obey(line)?.map_err(|fault| Error::input(format!("line {number} of the script: {fault}")))? {
+            return Ok(exit::SUCCESS);
+        }
+    }
+    steps.map_or(Ok(()), |steps| session.walk(steps.saturating_add(session.simulation.taken.is_empty().into())))?;
+    Ok(exit::SUCCESS)
+}
+
+/// On a terminal a bad command is only reported. From a pipe it is an error, as in a script.
+pub fn at_prompt(system: &System) -> Result<u8, Error> {
+    let (mut session, is_terminal) = (Session::start(system, 0, true)?, io::stdin().is_terminal());
+    for number in 1.. {
+        print(|out| write!(out, "{}", if is_terminal { "> " } else { "" }))?;
+        let mut line = String::new();
+        if io::stdin().read_line(&mut line).map_err(Error::reading("standard input".as_ref()))? == 0 {
+            break;
+        }
+        match session.obey(&line)? {
+            Ok(true) => {}
+            Ok(false) => break,
+            Err(fault) if is_terminal => warn(fault),
+            Err(fault) => return Err(Error::input(format!("line {number} of the input: {fault}"))),
+        }
+    }
+    Ok(exit::SUCCESS)
+}
+
+struct Session<'a> {
+    system: &'a System,
+    simulation: Simulation<'a>,
+    /// Each command that moves is followed by the choices.
+    offers_choices: bool,
+    listed: usize,
+}
+
+impl<'a> Session<'a> {
+    fn start(system: &'a System, seed: u64, offers_choices: bool) -> Result<Self, Error> {
+        let mut session = Session { system, simulation: Simulation::new(system, seed), offers_choices, listed: 0 };
+        match &session.simulation.choices(0, 2)[..] {
+            [] => return Err(Error::input("the model has no initial state")),
+            [only] => session.take(only.clone())?,
+            _ => {}
+        }
+        session.offer().map(|()| session)
+    }
+
+    /// Tells whether to go on, or what is wrong with the command.
+    fn obey(&mut self, line: &str) -> Result<Result<bool, String>, Error> {
+        let line = with_plain_spaces(line.split("--").next().unwrap_or_default().into());
+        let words = Vec::from_iter(line.split_whitespace());
+        let count = |rest: &[&str]| match rest {
+            [] => Some(1),
+            [number] => number.parse::<usize>().ok(),
+            _ => None,
+        };
+        match words[..] {
+            [] => {}
+            ["quit" | "q" | "exit"] => return Ok(Ok(false)),
+            ["help" | "?"] => print(|out| writeln!(out, "{COMMANDS}"))?,
+            ["state"] => print(|out| self.write_whole_state(out))?,
+            ["choices"] => self.list(0)?,
+            ["more"] => self.list(self.listed)?,
+            ["restart"] => self.undo(usize::MAX)?,
+            [command @ ("undo" | "u" | "random" | "r"), ref rest @ ..] => match count(rest) {
+                Some(count) if command.starts_with('u') => self.undo(count)?,
+                Some(count) => self.walk(count).and_then(|()| self.offer())?,
+                None => return Ok(Err(format!("`{command}` takes one number, or none"))),
+            },
+            _ => match self.named_choice(&words) {
+                Ok(choice) => self.take(choice).and_then(|()| self.offer())?,
+                Err(fault) => return Ok(Err(fault)),
+            },
+        }
+        Ok(Ok(true))
+    }
+
+    fn named_choice(&self, words: &[&str]) -> Result<Choice, String> {
+        if let [word] = words
+            && let Ok(number) = word.parse::<usize>()
+        {
+            let found = (1..=LARGEST_NUMBER).contains(&number).then(|| self.simulation.choices(number - 1, 1).pop());
+            return found.flatten().ok_or_else(|| format!("there is no choice {number}"));
+        }
+        let mut wanted = JointAction::new();
+        for word in words {
+            let (agent, action) = word.split_once('=').map_or((None, *word), |(agent, action)| (Some(agent), action));
+            let (agents, known) = (self.system.agents.iter().enumerate(), wanted.len());
+            let agents = agents.filter(|entry| agent.is_none_or(|name| name == entry.1.name));
+            wanted.extend(
+                agents.filter_map(|(id, agent)| Some((id, agent.actions.iter().position(|own| own == action)?))),
+            );
+            if wanted.len() == known {
+                return Err(format!(
+                    "`{}` is no command and no action; `help` lists the commands",
+                    shortened(word, 80)
+                ));
+            }
+        }
+        self.simulation.choice_with(&wanted)
+    }
+
+    fn walk(&mut self, steps: usize) -> Result<(), Error> {
+        for _ in 0..steps {
+            match self.simulation.random_choice() {
+                Some(choice) => self.take(choice)?,
+                None if self.offers_choices => break,
+                None => return self.list(0),
+            }
+        }
+        Ok(())
+    }
+
+    /// An initial state is taken back only if there is another.
+    fn undo(&mut self, steps: usize) -> Result<(), Error> {
+        let kept = self.simulation.taken.len().saturating_sub(steps);
+        self.simulation.taken.truncate(kept);
+        if let ([only], 0) = (&self.simulation.choices(0, 2)[..], kept) {
+            self.simulation.taken.push(only.clone());
+        }
+        print(|out| match self.simulation.state() {
+            Some(state) => writeln!(
+                out,
+                "back at {}: {}",
+                self.simulation.taken.len() - 1,
+                values(self.system, state, 0..state.len())
+            ),
+            None => writeln!(out, "back at the start"),
+        })?;
+        self.offer()
+    }
+
+    /// The joint action, and what it changes.
+    fn describe(&self, choice: &Choice) -> (String, String) {
+        let differs =
+            |&variable: &usize| self.simulation.state().is_none_or(|state| state[variable] != choice.state[variable]);
+        let changed = Vec::from_iter((0..choice.state.len()).filter(differs));
+        let action =
+            choice.action.as_ref().map_or("initial".into(), |action| joint_action(self.system, action, &changed));
+        (
+            action,
+            if changed.is_empty() {
+                "nothing changes".into()
+            } else {
+                values(self.system, &choice.state, changed.into_iter())
+            },
+        )
+    }
+
+    fn take(&mut self, choice: Choice) -> Result<(), Error> {
+        let ((action, changes), number) = (self.describe(&choice), self.simulation.taken.len());
+        let holding = self.system.propositions.iter().filter(|p| holds(self.system, &p.condition, &choice.state));
+        let names = Vec::from_iter(holding.map(|proposition| proposition.name.as_str())).join(", ");
+        self.simulation.taken.push(choice);
+        print(|out| writeln!(out, "     | {action}\n{number:<4} {changes}  {{{}}}", shortened(&names, 200)))
+    }
+
+    fn offer(&mut self) -> Result<(), Error> {
+        if self.offers_choices { self.list(0) } else { Ok(()) }
+    }
+
+    fn list(&mut self, skipped: usize) -> Result<(), Error> {
+        let choices = self.simulation.choices(skipped, PAGE + 1);
+        self.listed = skipped + choices.len().min(PAGE);
+        print(|out| {
+            for (choice, number) in choices.iter().take(PAGE).zip(skipped + 1..) {
+                let (action, changes) = self.describe(choice);
+                writeln!(out, "  [{number}] {action}  =>  {changes}")?;
+            }
+            match (choices.len(), skipped) {
+                (0, 0) => writeln!(out, "deadlock: this state has no successor"),
+                (0, _) => writeln!(out, "there are no more choices"),
+                (1..=PAGE, _) => Ok(()),
+                _ => writeln!(out, "  ... `more` lists the next ones"),
+            }
+        })
+    }
+
+    fn write_whole_state(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Some(state) = self.simulation.state() else { return writeln!(out, "no initial state has been chosen") };
+        (0..state.len())
+            .try_for_each(|variable| writeln!(out, "  {}", values(self.system, state, [variable].into_iter())))
+    }
+}

@@ -1,0 +1,147 @@
+//! A witness as SVG. Each path is a column, its loop runs up the left side, and a link comes in from the left.
+
+use std::io::{self, Write};
+
+use super::scene::{Label, Scene, arrival};
+use crate::markup::escaped;
+use crate::shorten::shortened;
+
+/// Of a monospaced font of 12 pixels.
+const CHARACTER: usize = 8;
+const LINE: usize = 16;
+const PADDING: usize = 8;
+/// Between columns. It has room for a link's words.
+const GUTTER: usize = 70;
+const TOP: usize = 76;
+const NARROWEST: usize = 24 * CHARACTER;
+
+const STYLE: &str = "svg{font:12px ui-monospace,'DejaVu Sans Mono',monospace}text{fill:#222;white-space:pre}\
+    .title,.name{font-weight:bold}.state rect{fill:#f4f7fb;stroke:#567}.action text{fill:#555}\
+    .arrow{fill:none;stroke:#567;stroke-width:1.4;marker-end:url(#head)}\
+    .link path{fill:none;stroke:#8a2be2;stroke-width:1.4;stroke-dasharray:5 3}\
+    .link text{fill:#8a2be2;stroke:#fff;stroke-width:4;paint-order:stroke}";
+
+/// A state's box, and the labels of the action below it.
+struct Row {
+    top: usize,
+    state: Vec<Label>,
+    action: Option<Vec<Label>>,
+}
+
+impl Row {
+    fn bottom(&self) -> usize {
+        self.top + self.state.len() * LINE + PADDING
+    }
+
+    fn end(&self) -> usize {
+        self.bottom() + self.action.as_ref().map_or(0, |labels| labels.len().max(1) * LINE + 2 * PADDING)
+    }
+}
+
+struct Column {
+    left: usize,
+    width: usize,
+    rows: Vec<Row>,
+}
+
+fn columns(scene: &Scene) -> Vec<Column> {
+    let mut columns: Vec<Column> = Vec::new();
+    for (number, path) in scene.witness.paths.iter().enumerate() {
+        let mut rows: Vec<Row> = Vec::new();
+        for position in 0..path.states.len() {
+            let action = (position < path.actions.len()).then(|| scene.action_labels(number, position));
+            rows.push(Row {
+                top: rows.last().map_or(TOP, Row::end),
+                state: scene.state_labels(number, position),
+                action,
+            });
+        }
+        let labels = rows.iter().flat_map(|row| row.state.iter().chain(row.action.iter().flatten()));
+        let width = labels.map(|label| (label.text.len() + 4) * CHARACTER).fold(NARROWEST, usize::max);
+        columns.push(Column {
+            left: columns.last().map_or(GUTTER / 2, |last| last.left + last.width + GUTTER),
+            width,
+            rows,
+        });
+    }
+    columns
+}
+
+fn write_labels(labels: &[Label], (x, top): (usize, usize), out: &mut dyn Write) -> io::Result<()> {
+    labels.iter().zip(1..).try_for_each(|(label, line)| {
+        let about = match (label.variable, label.agent) {
+            (Some(variable), _) => format!(" data-variable='{variable}'"),
+            (_, Some(agent)) => format!(" data-agent='{agent}'"),
+            _ => if line == 1 { " class='name'" } else { "" }.to_owned(),
+        };
+        write!(out, "<text x='{x}' y='{}'{about}>{}</text>", top + line * LINE, escaped(&label.text))
+    })
+}
+
+pub fn write_svg(scene: &Scene, out: &mut dyn Write) -> io::Result<()> {
+    let columns = columns(scene);
+    let width = columns.last().map_or(0, |last| last.left + last.width + GUTTER / 2);
+    let bottom = columns.iter().filter_map(|column| Some(column.rows.last()?.end())).max().unwrap_or(TOP);
+    let (height, title) = (bottom + 3 * LINE, scene.title());
+    writeln!(
+        out,
+        "<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='{height}' viewBox='0 0 {width} {height}'>\
+         <style>{STYLE}</style><rect width='100%' height='100%' fill='#fff'/>\
+         <marker id='head' viewBox='0 0 8 8' refX='8' refY='4' markerWidth='6' markerHeight='6' orient='auto'>\
+         <path d='M0 0L8 4L0 8z' fill='#567'/></marker>\
+         <text class='title' x='{PADDING}' y='20'><title>{}</title>{}</text>",
+        escaped(&title),
+        escaped(&shortened(&title, width / CHARACTER - 4))
+    )?;
+    for (number, column) in columns.iter().enumerate() {
+        write_path(scene, number, column, out)?;
+    }
+    for (path, column) in scene.witness.paths.iter().zip(&columns) {
+        let Some(link) = &path.link else { continue };
+        let ((position, words), parent) = (scene.link(path, &link.kind), &columns[link.path]);
+        let (from_x, from_y) = (parent.left + parent.width, parent.rows[link.position].top + 12);
+        let (to_x, to_y) = (column.left, column.rows[position].top + 12);
+        // It passes the columns between the two from below, where it crosses no state.
+        let detour =
+            if to_x > from_x + GUTTER { format!("h14V{}H{}", bottom + 2 * LINE, to_x - 40) } else { "h30".into() };
+        writeln!(
+            out,
+            "<g class='link'><path d='M{from_x} {from_y}{detour}V{to_y}H{to_x}'/>\
+             <text x='{}' y='{}' text-anchor='end'>{} ({}.{})</text></g>",
+            to_x + column.width,
+            column.rows[position].top - 4,
+            escaped(&words),
+            link.path,
+            link.position
+        )?;
+    }
+    writeln!(out, "</svg>")
+}
+
+fn write_path(
+    scene: &Scene,
+    number: usize,
+    Column { left, width, rows }: &Column,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let (heading, stem) = (scene.heading(number), left + 16);
+    let cut = shortened(&heading, (width + GUTTER / 2) / CHARACTER - 4);
+    writeln!(out, "<text x='{left}' y='{}'><title>{}</title>{}</text>", TOP - 24, escaped(&heading), escaped(&cut))?;
+    for (position, row) in rows.iter().enumerate() {
+        let (top, bottom) = (row.top, row.bottom());
+        write!(out, "<g class='state' id='s{number}.{position}'>")?;
+        write!(out, "<rect x='{left}' y='{top}' width='{width}' height='{}' rx='6'/>", bottom - top)?;
+        write_labels(&row.state, (left + PADDING, top), out)?;
+        writeln!(out, "</g>")?;
+        let Some(action) = &row.action else { continue };
+        let target = arrival(&scene.witness.paths[number], position);
+        let (kind, rest) = match target > position {
+            true => ("", String::new()),
+            false => (" loop", format!("H{}V{}H{left}", left - 20, rows[target].top + 18)),
+        };
+        write!(out, "<g class='action{kind}'><path class='arrow' d='M{stem} {bottom}V{}{rest}'/>", row.end())?;
+        write_labels(action, (stem + PADDING, bottom + 2), out)?;
+        writeln!(out, "</g>")?;
+    }
+    Ok(())
+}
