@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::error::Error;
 use crate::problem::Problem;
+use crate::text::is_standard_input;
 
 /// An ISPL model whose names and types have been checked. Clones are cheap and share it.
 #[derive(Clone)]
@@ -12,11 +13,25 @@ pub struct Model(pub(crate) Arc<Problem>);
 
 impl Model {
     /// Reads an ISPL file.
+    ///
+    /// ```
+    /// let model = episat::Model::read("testdata/attacking-generals.ispl")?;
+    /// assert_eq!(model.formulas().nth(2), Some("(EF fail) and (EF success)"));
+    /// # Ok::<(), episat::Error>(())
+    /// ```
     pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
-        Problem::read(path.as_ref()).map(|problem| Model(Arc::new(problem)))
+        // Only on the command line is `-` standard input.
+        let path = if is_standard_input(path.as_ref()) { Path::new("./-") } else { path.as_ref() };
+        Problem::read(path, &[]).map(|problem| Model(Arc::new(problem)))
     }
 
     /// Reads ISPL text. Messages call it by `name`.
+    ///
+    /// ```
+    /// let error = episat::Model::parse("typo.ispl", "agent Lamp").unwrap_err();
+    /// assert_eq!(error.kind(), episat::ErrorKind::Input);
+    /// assert!(error.to_string().contains("typo.ispl:1:1"));
+    /// ```
     pub fn parse(name: &str, source: &str) -> Result<Model, Error> {
         Problem::parse(name, source.to_owned()).map(|problem| Model(Arc::new(problem)))
     }

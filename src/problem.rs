@@ -32,12 +32,8 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub fn read(path: &Path) -> Result<Problem, Error> {
-        Problem::read_with(path, &[])
-    }
-
     /// If any formulas are given, they take the place of the file's.
-    pub fn read_with(path: &Path, formulas: &[String]) -> Result<Problem, Error> {
+    pub fn read(path: &Path, formulas: &[String]) -> Result<Problem, Error> {
         let name = if is_standard_input(path) { "standard input".into() } else { path.display().to_string() };
         if formulas.is_empty() {
             return Problem::parse(&name, read_text(path)?);

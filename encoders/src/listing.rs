@@ -1,6 +1,7 @@
 //! Clauses that are kept, each with the gate that it defines. Unlike a [`Cnf`](crate::dimacs::Cnf), they can be
 //! reordered and explained.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -104,11 +105,15 @@ impl Listing {
         self.clauses = shuffled(std::mem::take(&mut self.clauses), seed, 1);
     }
 
-    /// The variables in the order of their gates, and the clauses by a key of the node that they define.
+    /// The variables in the order of their gates, and the clauses by a key of the node that they define. No clause
+    /// repeats a literal.
     pub fn sort<K: Ord>(&mut self, key: impl Fn(usize) -> K) {
         let mut nodes = self.nodes.clone();
         nodes.sort_unstable();
         self.renumber(nodes);
+        for (_, clause) in &mut self.clauses {
+            *clause = clause.iter().copied().collect::<IndexSet<i32>>().into_iter().collect();
+        }
         self.clauses.sort_by_key(|clause| (key(clause.0), clause.0));
     }
 

@@ -11,17 +11,14 @@ const MOST_CLAUSES_OF_A_VARIABLE: usize = 50;
 
 pub struct Explanation<'a> {
     pub(super) listed: &'a Listed<'a>,
-    /// Those with a variable or a clause. The model's come before the formula's.
+    /// The model's come before the formula's. Simplifying may have left one without a variable or a clause.
     pub(super) parts: IndexSet<&'a str>,
 }
 
 impl<'a> Explanation<'a> {
     pub fn new(listed: &'a Listed<'a>) -> Self {
-        let (listing, legend) = (&listed.listing, listed.legend());
-        let nodes = listing.nodes.iter().chain(listing.clauses.iter().map(|clause| &clause.0));
-        let mut groups = Vec::from_iter(nodes.map(|&node| legend.group_of(node)));
-        groups.sort_unstable();
-        let mut parts = IndexSet::from_iter(groups.into_iter().map(|group| legend.groups[group].part.as_str()));
+        let names = listed.legend().groups.iter().map(|group| group.part.as_str());
+        let mut parts = IndexSet::from_iter(["initial states"].into_iter().chain(names));
         let order =
             ["initial", "starts", "step of", "joint", "ends", "loops", "knowledge", "propositions", "subformula"];
         parts.sort_by_key(|part| order.iter().position(|start| part.starts_with(start)).unwrap_or(order.len()));
@@ -67,7 +64,13 @@ impl<'a> Explanation<'a> {
         let mut own = Vec::from_iter((0..clauses.len()).filter(|&index| self.part_of(clauses[index].0) == part));
         let group_of = |&index: &usize| legend.group_of(clauses[index].0);
         own.sort_by_key(group_of);
-        writeln!(out, "Part {}: {}", part + 1, self.parts[part])?;
+        writeln!(
+            out,
+            "Part {}: {}{}",
+            part + 1,
+            self.parts[part],
+            if own.is_empty() { " has no clause of its own" } else { "" }
+        )?;
         for group in own.chunk_by(|one, other| group_of(one) == group_of(other)) {
             writeln!(out, "\n{}", self.listed.heading(&legend.groups[group_of(&group[0])]).join("\n"))?;
             group.iter().try_for_each(|&index| self.write_numbered(index, out))?;

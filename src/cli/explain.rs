@@ -62,7 +62,8 @@ fn explain(listed: &Listed, arguments: &Arguments) -> Result<(), Error> {
         arguments.part.iter().map(|part| explanation.find_part(part)).collect::<Result<_, _>>()?;
     parts.extend((0..explanation.part_count()).filter(|_| arguments.all));
     arguments.dot.iter().try_for_each(|path| save(path, |file| write_circuit(listed, file)))?;
-    let wants_outline = variables.is_empty() && clauses.is_empty() && parts.is_empty() && arguments.dot.is_none();
+    let wants_outline =
+        variables.is_empty() && clauses.is_empty() && parts.is_empty() && arguments.dot.is_none() && !arguments.core;
     print(|out| {
         if wants_outline {
             explanation.write_outline(out).and_then(|()| writeln!(out))?;

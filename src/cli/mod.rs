@@ -140,7 +140,7 @@ fn exit_code_of(error: &Error) -> u8 {
 
 /// Reads a model and shows its warnings. It is never freed, which for a large one takes longer than exiting.
 fn load(path: &Path, formulas: &[String]) -> Result<&'static Model, Error> {
-    let model = Model(Problem::read_with(path, formulas)?.into());
+    let model = Model(Problem::read(path, formulas)?.into());
     model.warnings().for_each(|warning| warn(format_args!("{warning}\n")));
     Ok(Box::leak(Box::new(model)))
 }

@@ -21,6 +21,34 @@ use crate::witness::Hazard;
 const HEAD_START: Duration = Duration::from_secs(1);
 
 /// Decides the formulas of one model. Work that serves several of them is done once.
+///
+/// A bounded engine finds a shortest counterexample, and says when it cannot tell:
+///
+/// ```
+/// use episat::{Checker, Engine, Model, Options, Verdict};
+///
+/// let model = Model::parse(
+///     "counter.ispl",
+///     "Agent Counter
+///        Vars: n : 0..3; end Vars
+///        Actions = {tick};
+///        Protocol: Other : {tick}; end Protocol
+///        Evolution: n = n + 1 if n < 3; end Evolution
+///      end Agent
+///      Evaluation full if Counter.n = 3; end Evaluation
+///      InitStates Counter.n = 0; end InitStates
+///      Formulae AG !full; AG (full -> AX full); end Formulae",
+/// )?;
+/// let mut options = Options::default();
+/// options.engine = Engine::Bmc;
+/// options.max_bound = Some(5);
+/// let mut checker = Checker::new(&model, options)?;
+///
+/// let refuted = checker.check(1)?;
+/// assert_eq!((refuted.verdict(), refuted.bound()), (Verdict::False, Some(3)));
+/// assert_eq!(checker.check(2)?.reason(), Some("no counterexample up to bound 5"));
+/// # Ok::<(), episat::Error>(())
+/// ```
 pub struct Checker {
     problem: Arc<Problem>,
     setup: Arc<Setup>,

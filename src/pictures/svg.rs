@@ -5,12 +5,13 @@ use std::io::{self, Write};
 use super::scene::{Label, Scene, arrival};
 use crate::markup::escaped;
 use crate::shorten::shortened;
+use crate::witness::LinkKind;
 
 /// Of a monospaced font of 12 pixels.
 const CHARACTER: usize = 8;
 const LINE: usize = 16;
 const PADDING: usize = 8;
-/// Between columns. It has room for a link's words.
+/// Between columns.
 const GUTTER: usize = 70;
 const TOP: usize = 76;
 const NARROWEST: usize = 24 * CHARACTER;
@@ -19,18 +20,20 @@ const STYLE: &str = "svg{font:12px ui-monospace,'DejaVu Sans Mono',monospace}tex
     .title,.name{font-weight:bold}.state rect{fill:#f4f7fb;stroke:#567}.action text{fill:#555}\
     .arrow{fill:none;stroke:#567;stroke-width:1.4;marker-end:url(#head)}\
     .link path{fill:none;stroke:#8a2be2;stroke-width:1.4;stroke-dasharray:5 3}\
-    .link text{fill:#8a2be2;stroke:#fff;stroke-width:4;paint-order:stroke}";
+    .link-words{fill:#8a2be2}";
 
 /// A state's box, and the labels of the action below it.
 struct Row {
     top: usize,
     state: Vec<Label>,
+    /// What the link that ends here says.
+    link: Option<String>,
     action: Option<Vec<Label>>,
 }
 
 impl Row {
     fn bottom(&self) -> usize {
-        self.top + self.state.len() * LINE + PADDING
+        self.top + (self.state.len() + self.link.iter().len()) * LINE + PADDING
     }
 
     fn end(&self) -> usize {
@@ -50,14 +53,20 @@ fn columns(scene: &Scene) -> Vec<Column> {
         let mut rows: Vec<Row> = Vec::new();
         for position in 0..path.states.len() {
             let action = (position < path.actions.len()).then(|| scene.action_labels(number, position));
+            let link = path.link.as_ref().filter(|link| link.kind != LinkKind::Continues).and_then(|link| {
+                let (linked, words) = scene.link(path, &link.kind);
+                (linked == position).then(|| format!("link to {}.{}: {words}", link.path, link.position))
+            });
             rows.push(Row {
+                link,
                 top: rows.last().map_or(TOP, Row::end),
                 state: scene.state_labels(number, position),
                 action,
             });
         }
         let labels = rows.iter().flat_map(|row| row.state.iter().chain(row.action.iter().flatten()));
-        let width = labels.map(|label| (label.text.len() + 4) * CHARACTER).fold(NARROWEST, usize::max);
+        let texts = labels.map(|label| &label.text).chain(rows.iter().flat_map(|row| &row.link));
+        let width = texts.map(|text| (text.len() + 4) * CHARACTER).fold(NARROWEST, usize::max);
         columns.push(Column {
             left: columns.last().map_or(GUTTER / 2, |last| last.left + last.width + GUTTER),
             width,
@@ -98,22 +107,13 @@ pub fn write_svg(scene: &Scene, out: &mut dyn Write) -> io::Result<()> {
     }
     for (path, column) in scene.witness.paths.iter().zip(&columns) {
         let Some(link) = &path.link else { continue };
-        let ((position, words), parent) = (scene.link(path, &link.kind), &columns[link.path]);
+        let ((position, _), parent) = (scene.link(path, &link.kind), &columns[link.path]);
         let (from_x, from_y) = (parent.left + parent.width, parent.rows[link.position].top + 12);
         let (to_x, to_y) = (column.left, column.rows[position].top + 12);
         // It passes the columns between the two from below, where it crosses no state.
         let detour =
             if to_x > from_x + GUTTER { format!("h14V{}H{}", bottom + 2 * LINE, to_x - 40) } else { "h30".into() };
-        writeln!(
-            out,
-            "<g class='link'><path d='M{from_x} {from_y}{detour}V{to_y}H{to_x}'/>\
-             <text x='{}' y='{}' text-anchor='end'>{} ({}.{})</text></g>",
-            to_x + column.width,
-            column.rows[position].top - 4,
-            escaped(&words),
-            link.path,
-            link.position
-        )?;
+        writeln!(out, "<g class='link'><path d='M{from_x} {from_y}{detour}V{to_y}H{to_x}'/></g>")?;
     }
     writeln!(out, "</svg>")
 }
@@ -132,6 +132,15 @@ fn write_path(
         write!(out, "<g class='state' id='s{number}.{position}'>")?;
         write!(out, "<rect x='{left}' y='{top}' width='{width}' height='{}' rx='6'/>", bottom - top)?;
         write_labels(&row.state, (left + PADDING, top), out)?;
+        if let Some(words) = &row.link {
+            write!(
+                out,
+                "<text class='link-words' x='{}' y='{}'>{}</text>",
+                left + PADDING,
+                bottom - PADDING,
+                escaped(words)
+            )?;
+        }
         writeln!(out, "</g>")?;
         let Some(action) = &row.action else { continue };
         let target = arrival(&scene.witness.paths[number], position);

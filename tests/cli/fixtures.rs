@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use crate::support::{Folder, Run, verdict};
+use crate::support::{EPISAT, Folder, Run, verdict};
 
 /// Clock counts from 0 to 3 and starts again, and may wait at any time. Watcher sees only whether it has ever ticked.
 pub const CLOCK: &str = "\
@@ -94,6 +94,16 @@ impl Folder {
         let file = format!("solver{}.sh", earlier.matches("[solvers.").count());
         self.write(&file, script);
         self.write("solvers.toml", format!("{earlier}[solvers.{name:?}]\ncommand = 'sh {file} {{}}'\n{more_keys}\n"));
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Run {
+        Run::of(self.command(EPISAT).args(arguments))
+    }
+
+    /// The arguments are split at spaces.
+    pub fn with_input(&self, arguments: &str, input: impl AsRef<[u8]>) -> Run {
+        self.write("input", input);
+        Run::of(self.command(EPISAT).args(arguments.split(' ')).stdin(fs::File::open(self.path("input")).unwrap()))
     }
 
     pub fn files(&self) -> Vec<String> {

@@ -2,6 +2,7 @@
 
 mod aiger_answers;
 mod aiger_files;
+mod auditing;
 mod bad_input;
 mod bench_make;
 mod bench_run;
@@ -18,6 +19,10 @@ mod fixtures;
 mod group_variables;
 mod hazards;
 mod large_input;
+mod limits;
+mod manual;
+mod mcmas;
+mod pictures;
 #[path = "../support/protocols.rs"]
 mod protocols;
 mod qbf;
@@ -25,6 +30,8 @@ mod racing;
 mod reduction;
 mod replay;
 mod samples;
+mod saved_files;
+mod simulate;
 mod slurm;
 mod solver_files;
 mod solvers;

@@ -188,6 +188,8 @@ impl Encoder<'_> {
             .iter()
             .for_each(|&(state, lit)| legend.name(lit, || self.group(Topic::Start(state), &places).title));
         notes.meanings.iter().for_each(|&(lit, topic)| legend.name(lit, || self.group(topic, &places).title));
+        // A reader follows a name more easily than its negation.
+        legend.names.values_mut().for_each(|names| names.sort_by_key(|name| name.0));
         legend
     }
 

@@ -123,6 +123,7 @@ impl Builder<'_, '_> {
 
     fn walk(&mut self, from: StateId, steps: usize) -> Result<Walk, Error> {
         let (unrolling, mut walk) = (&mut self.qbf.unrolling, Walk { states: vec![from], steps: Vec::new() });
+        unrolling.check_room_for(steps)?;
         for position in 0..steps {
             // Staying only at the end of each stretch of k leaves a solver one way to walk a path, and not thousands.
             let goes_on = if position % self.k.max(1) == 0 { Lit::TRUE } else { walk.steps[position - 1] };

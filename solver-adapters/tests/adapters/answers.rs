@@ -75,3 +75,44 @@ fn what_is_written_reads_back() {
         assert_eq!(Answer::parse(str::from_utf8(&text).unwrap(), 25), Ok(answer));
     }
 }
+
+/// Every pair of pieces around every verdict, so the test needs no seed.
+#[test]
+fn no_mixture_of_answers_makes_a_parser_panic() {
+    use episat_solver_adapters::{CircuitAnswer, QbfAnswer};
+    let pieces = &[
+        "",
+        "\n",
+        "1\n",
+        "0\n",
+        "b0\n",
+        ".\n",
+        "x1\n",
+        "v -2147483648 0\n",
+        "V 99999999999 0\n",
+        "v",
+        "é",
+        "\0",
+        "# DONE",
+        "i@0=1\n",
+        "i@18446744073709551615=1\n",
+        "s cnf\n",
+        "(error",
+        "10# DONE\n",
+    ];
+    let (mut accepted, mut refused) = (0, 0);
+    for verdict in ["s SATISFIABLE\n", "SAT\n", "s cnf 1\n", "1\nb0\n", "Property proved.\n", ""] {
+        for (before, middle, after) in
+            pieces.iter().flat_map(|a| pieces.iter().flat_map(move |b| pieces.iter().map(move |c| (a, b, c))))
+        {
+            let text = format!("{before}{verdict}{middle}{after}");
+            let circuits = [0, 1].map(|latches| CircuitAnswer::parse(&text, &["i"], latches).is_ok());
+            for is_accepted in
+                circuits.into_iter().chain([Answer::parse(&text, 3).is_ok(), QbfAnswer::parse(&text).is_ok()])
+            {
+                *(if is_accepted { &mut accepted } else { &mut refused }) += 1;
+            }
+        }
+    }
+    assert!(accepted > 1000 && refused > 1000, "{accepted} accepted, {refused} refused");
+}
