@@ -38,6 +38,9 @@ impl Problem {
         if formulas.is_empty() {
             return Problem::parse(&name, read_text(path)?);
         }
+        if formulas.iter().any(|formula| formula.trim().is_empty()) {
+            return Err(Error::input("--spec needs a formula"));
+        }
         let (source, start) = ispl::with_formulas(&read_text(path)?, formulas);
         Problem::parse_parts(&name, source, start)
     }

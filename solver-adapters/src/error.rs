@@ -24,7 +24,7 @@ pub enum SolverError {
     #[error("solver `{solver}` was given the invalid literal {literal}")]
     InvalidLiteral { solver: String, literal: i32 },
     /// The solver ran, but its answer cannot be used.
-    #[error("solver `{solver}` {fault}{}", tail(stdout, stderr))]
+    #[error("{} {fault}{}", in_words(solver), tail(stdout, stderr))]
     Failed { solver: String, fault: Fault, stdout: String, stderr: String },
 }
 
@@ -69,6 +69,11 @@ impl SolverError {
             _ => None,
         }
     }
+}
+
+/// An answer that was given as a file has a solver with no name.
+pub(crate) fn in_words(solver: &str) -> String {
+    if solver.is_empty() { "the solver".into() } else { format!("solver `{solver}`") }
 }
 
 /// The last lines of standard error, or else of standard output, where PicoSAT explains its failures.

@@ -22,7 +22,7 @@ pub fn compare_clauses(listed: &Listed, file: &[Vec<i32>]) -> Result<Comparison,
         let made = inputs()
             .filter(|&input| model.value(literal(input)))
             .map(|input| format!("\n  {}", listed.meaning(input.node())));
-        format!("where these choices are made, and no other:{}", String::from_iter(made))
+        format!("where these choices are true and all others false:{}", String::from_iter(made))
     };
     // An input that the file lacks is false. That must not cost the circuit all its solutions.
     let pruned =

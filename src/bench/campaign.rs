@@ -104,6 +104,12 @@ pub struct Campaign {
 impl Campaign {
     /// For reading, and for the jobs on a cluster.
     pub fn open(folder: &Path) -> Result<Campaign, Error> {
+        if !folder.join(PLAN_FILE).exists() {
+            return Err(Error::input(format!(
+                "{} has no {PLAN_FILE}; give a folder that `bench run` wrote",
+                folder.display()
+            )));
+        }
         let plan: Plan = PLAN.open(&folder.join(PLAN_FILE))?;
         if !(plan.timeout > 0.0 && plan.timeout <= LONGEST_TIMEOUT) {
             return Err(Error::input(format!(

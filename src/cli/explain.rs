@@ -1,9 +1,9 @@
 //! `episat explain`.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::arguments::keep_apart;
+use super::arguments::{extension, keep_apart};
 use super::exit;
 use super::output::print;
 use crate::audit::{Core, Explanation, core, write_circuit};
@@ -29,7 +29,7 @@ pub struct Arguments {
     /// Solve the instance however long that takes, and name the parts of an unsatisfiable core
     #[arg(long)]
     core: bool,
-    /// Draw the circuit in this file, as DOT
+    /// Draw the circuit as DOT, in this file or with - on standard output
     #[arg(long, value_name = "OUT")]
     dot: Option<PathBuf>,
 }
@@ -37,6 +37,12 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
     let file = &arguments.file;
     arguments.dot.iter().try_for_each(|path| keep_apart(path, &[file, &map_path(file)]))?;
+    if let Some(path) = arguments.dot.as_ref().filter(|path| ["svg", "png", "pdf"].contains(&&*extension(path))) {
+        return Err(Error::input(format!(
+            "{}: the circuit is written as DOT; Graphviz makes a picture of that",
+            path.display()
+        )));
+    }
     reopen(file, |listed| {
         if !read_clauses(file)?.iter().map(Vec::as_slice).eq(listed.listing.clauses.iter().map(|clause| &clause.1[..]))
         {
@@ -61,7 +67,11 @@ fn explain(listed: &Listed, arguments: &Arguments) -> Result<(), Error> {
     let mut parts: Vec<usize> =
         arguments.part.iter().map(|part| explanation.find_part(part)).collect::<Result<_, _>>()?;
     parts.extend((0..explanation.part_count()).filter(|_| arguments.all));
-    arguments.dot.iter().try_for_each(|path| save(path, |file| write_circuit(listed, file)))?;
+    match arguments.dot.as_deref() {
+        Some(path) if path == Path::new("-") => print(|out| write_circuit(listed, out))?,
+        Some(path) => save(path, |file| write_circuit(listed, file))?,
+        None => {}
+    }
     let wants_outline =
         variables.is_empty() && clauses.is_empty() && parts.is_empty() && arguments.dot.is_none() && !arguments.core;
     print(|out| {

@@ -104,6 +104,7 @@ impl<'a> Session<'a> {
     /// Tells whether to go on, or what is wrong with the command.
     fn obey(&mut self, line: &str) -> Result<Result<bool, String>, Error> {
         let line = with_plain_spaces(line.split("--").next().unwrap_or_default().into());
+        let line = Vec::from_iter(line.split('=').map(str::trim)).join("=");
         let words = Vec::from_iter(line.split_whitespace());
         let count = |rest: &[&str]| match rest {
             [] => Some(1),
@@ -147,10 +148,7 @@ impl<'a> Session<'a> {
                 agents.filter_map(|(id, agent)| Some((id, agent.actions.iter().position(|own| own == action)?))),
             );
             if wanted.len() == known {
-                return Err(format!(
-                    "`{}` is no command and no action; `help` lists the commands",
-                    shortened(word, 80)
-                ));
+                return Err(format!("`{}` is no command and no action; try `choices` or `help`", shortened(word, 80)));
             }
         }
         self.simulation.choice_with(&wanted)
@@ -195,7 +193,7 @@ impl<'a> Session<'a> {
             choice.action.as_ref().map_or("initial".into(), |action| joint_action(self.system, action, &changed));
         (
             action,
-            if changed.is_empty() {
+            if changed.is_empty() && choice.action.is_some() {
                 "nothing changes".into()
             } else {
                 values(self.system, &choice.state, changed.into_iter())

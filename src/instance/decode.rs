@@ -18,7 +18,7 @@ use crate::engines::Arena;
 use crate::error::{Error, Failure};
 use crate::problem::Problem;
 use crate::synthesis::Plan;
-use crate::text::read_text;
+use crate::text::{decode_text, read_text, with_plain_spaces};
 use crate::witness::{self, Witness};
 
 pub struct Decoded {
@@ -54,8 +54,9 @@ fn open(path: &Path) -> Result<(Problem, Question, Map<'static>), Error> {
     File::open(path).map_err(Error::reading(path))?;
     let map_path = map_path(path);
     let in_map = |fault: String| Error::input(format!("{}: {fault}", map_path.display()));
-    let json = read_text(&map_path)
-        .map_err(|error| Error::input(format!("{error}; `emit` writes a map beside each file for a formula")))?;
+    let json = read_text(&map_path).map_err(|error| {
+        Error::input(format!("{error}; this needs a file that `emit` wrote for a formula, with its map"))
+    })?;
     let mut map: Map = Map::FORMAT.read(json.as_bytes()).map_err(in_map)?;
     let problem =
         Problem::parse(&format!("the model in {}", map_path.display()), std::mem::take(&mut map.model).into())?;
@@ -77,10 +78,11 @@ pub fn reopen<T>(path: &Path, deliver: impl FnOnce(&Listed) -> Result<T, Error>)
     Ok(Listed::build(&problem, question, map.style, checked)?)
 }
 
-/// Whatever the header says.
+/// Of a file that may have been edited: however it was saved, and whatever its header says.
 pub fn read_clauses(path: &Path) -> Result<Vec<Vec<i32>>, Error> {
     let malformed = |fault| Error::input(format!("{}: it is not a whole DIMACS file: {fault}", path.display()));
-    let file = xz::open(path).map_err(Error::reading(path))?;
+    let text = decode_text(read_bytes(path)?).map_err(|fault| Error::input(format!("{}: {fault}", path.display())))?;
+    let file = std::io::Cursor::new(with_plain_spaces(text));
     let mut parser = Parser::<i32>::from_read(file, Config::default().ignore_header(true)).map_err(malformed)?;
     std::iter::from_fn(|| parser.next_clause().map(|clause| clause.map(Vec::from)).map_err(malformed).transpose())
         .collect()
@@ -154,7 +156,7 @@ impl Decoder<'_> {
             return Err(self.bad_answer(format!("the assignment falsifies clause {number}")));
         }
         let Some(certifier) = certifier else { return Ok((answer, None)) };
-        let proof = certifier.confirm("(unnamed)", &literals, self.source.proof.map(Proof::at), self.source.stop)?;
+        let proof = certifier.confirm("", &literals, self.source.proof.map(Proof::at), self.source.stop)?;
         Ok((if proof.is_some() { answer } else { Answer::Unknown }, proof))
     }
 

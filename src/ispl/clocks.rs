@@ -30,7 +30,7 @@ impl Resolver<'_, '_> {
 
     pub fn misused_clock<T>(&mut self, place: Span) -> Option<T> {
         let help = format!("write for example `x <= 5`, with a number from 0 to {LARGEST_CONSTANT}");
-        self.report.error_with_help(place, "a clock can only be compared with a whole constant", help);
+        self.report.error_with_help(place, "a clock can only be compared with a whole constant, within a limit", help);
         None
     }
 

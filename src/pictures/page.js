@@ -41,7 +41,10 @@ function notes(number, position) {
   const delay = path.steps[position - 1]?.delay;
   if (delay) lines.push(`After: ${delay}.`);
   const step = path.steps[position];
-  if (step && step.to <= position) lines.push(`The next step leads back to ${number}.${step.to}, and so on for ever.`);
+  if (step && step.to <= position) {
+    const region = path.steps.some((other) => other.delay) ? "the region of " : "";
+    lines.push(`The next step leads back to ${region}${number}.${step.to}, and so on for ever.`);
+  }
   if (path.link?.own === position) lines.push(`Linked to ${path.link.path}.${path.link.state}: ${path.link.words}.`);
   witness.paths.forEach(({ link }, other) => {
     if (link?.path === number && link.state === position) lines.push(`Linked to ${other}.${link.own}: ${link.words}.`);

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use episat_encoders::formula::Formula;
+use episat_encoders::goal::{Goal, Meaning};
 use episat_encoders::system::{AgentId, System, VariableId};
 use episat_encoders::timed::{fraction, in_ticks};
 
@@ -72,7 +73,11 @@ impl<'a> Scene<'a> {
     pub(super) fn title(&self) -> String {
         match self.witness.subject {
             Subject::Formula(index) => {
-                format!("Formula {}: {}", index + 1, shortened(&self.system.specifications[index].text, 200))
+                let specification = &self.system.specifications[index];
+                let confirms =
+                    Goal::of(&self.system, specification.formula).is_ok_and(|goal| goal.meaning == Meaning::Confirms);
+                let kind = if confirms { "A witness of" } else { "A counterexample to" };
+                format!("{kind} formula {}: {}", index + 1, shortened(&specification.text, 200))
             }
             Subject::Deadlock => "A path to a deadlock".into(),
             Subject::Overflow(_) => "A path to an overflow".into(),
@@ -122,8 +127,10 @@ impl<'a> Scene<'a> {
 
     pub(super) fn action_labels(&self, number: usize, position: usize) -> Vec<Label> {
         let (agents, path) = (&self.system.agents, &self.witness.paths[number]);
+        let is_timed_loop = !path.delays.is_empty() && arrival(path, position) <= position;
+        let returns = is_timed_loop.then(|| Label::plain("back to the same region".into()));
         if let Some(delay) = self.delay(path, position) {
-            return vec![Label::plain(delay)];
+            return [Label::plain(delay)].into_iter().chain(returns).collect();
         }
         let mut shown = path.actions[position].clone();
         shown.retain(|action| self.matters[action.0] || self.system.is_interleaved());
@@ -131,7 +138,7 @@ impl<'a> Scene<'a> {
             let text = format!("{}: {}", agents[agent].name, agents[agent].actions[action]);
             Label { agent: Some(agent), ..Label::plain(shortened(&text, LONGEST_LINE).into()) }
         };
-        shown.into_iter().take(MOST_AGENTS).map(label).collect()
+        shown.into_iter().take(MOST_AGENTS).map(label).chain(returns).collect()
     }
 
     /// The position on the path that is linked, and what the link says.

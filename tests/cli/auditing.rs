@@ -87,6 +87,10 @@ fn a_variable_a_clause_or_a_part_is_shown_on_request() {
     assert!(
         Run::of(folder.command("dot").args(["-Tcanon", "circuit.dot"])).exits(0).stdout.contains("Clock.Action=tick")
     );
+    folder.episat("explain f.cnf --dot -").exits(0).prints("digraph circuit");
+    folder.episat("explain f.cnf --dot circuit.svg").fails(2, "as DOT");
+    folder.write("f.cnf", format!("\u{FEFF}{}", folder.read("f.cnf").replace('\n', "\r\n")));
+    folder.episat("audit f.cnf").exits(0);
     folder.episat("emit model.ispl -o f.aig").exits(0);
     folder.episat("explain f.aig").fails(2, "for DIMACS files");
 }

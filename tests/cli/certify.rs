@@ -58,6 +58,15 @@ fn a_truncated_or_garbled_proof_is_rejected() {
 }
 
 #[test]
+fn a_proof_that_the_user_names_is_never_replaced() {
+    let folder = instances();
+    folder.write("empty.drat", "");
+    folder
+        .episat(&format!("{DECODE} denial --proof empty.drat"))
+        .fails(4, "the solver answered unsatisfiable, but its proof");
+}
+
+#[test]
 fn a_liar_without_a_proof_is_caught() {
     for more_keys in ["", "proof = '{}'"] {
         let folder = instances();

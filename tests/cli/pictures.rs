@@ -83,10 +83,12 @@ fn dot_and_svg_are_well_formed_for_every_kind_of_witness() {
     let hazards = Folder::with_model(std::fs::read(in_repository("tests/samples/version-1/hazards.ispl")).unwrap());
     let subjects = [
         (clock(&[LOOP_AND_LINK]), "", "alike to Watcher"),
-        (oven(&["EF hot"]), "", "wait 1"),
+        (oven(&["EF EG hot"]), "", "back to the same region"),
         (hazards, "--deadlock", "deadlock"),
     ];
-    for (folder, options, text) in subjects.into_iter().chain([(clock(&["AG (one -> top)"]), "", "Clock.n = 1")]) {
+    for (folder, options, text) in
+        subjects.into_iter().chain([(clock(&["AG (one -> top)"]), "", "A counterexample to formula 1")])
+    {
         folder.episat(&format!("check model.ispl {options} --trace w.json")).exits_among(&[0, 1]);
         folder.episat("replay model.ispl w.json --trace w.DOT").exits(0);
         folder.episat("replay model.ispl w.json --trace w.svg").exits(0);

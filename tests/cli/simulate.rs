@@ -22,7 +22,7 @@ fn choices_have_a_fixed_order() {
 fn steps_are_taken_by_number_or_by_name_and_taken_back() {
     let folder = clock(&[FALSE_AT_3]);
     for (commands, state) in [
-        ("1\n2\ntick\nClock=tick Watcher=listen", "Clock.n = 3, Watcher.heard = true"),
+        ("1\n2\ntick\nClock = tick Watcher=listen", "Clock.n = 3, Watcher.heard = true"),
         ("1\n1\n1\nundo 2", "Clock.n = 1, Watcher.heard = true"),
         ("1 -- a comment\n\nundo\nundo", "Clock.n = 0, Watcher.heard = false"),
         ("random 9\nrestart", "Clock.n = 0, Watcher.heard = false"),

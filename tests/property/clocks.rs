@@ -28,7 +28,7 @@ const SLOW_PERIOD: u64 = 10;
 struct TimedSubject {
     seed: u64,
     model: Model,
-    formulas: Vec<(Shape, Formula)>,
+    formulas: Vec<Formula>,
     text: String,
 }
 
@@ -37,14 +37,14 @@ impl TimedSubject {
         let random = &mut Random::new(seed);
         let model = Model::random(random);
         let shapes = SHAPES.into_iter().cycle().take(FORMULA_COUNT);
-        let formulas: Vec<_> = shapes.map(|shape| (shape, Formula::random(random, &model, shape))).collect();
-        let texts: Vec<_> = formulas.iter().map(|(_, formula)| formula.text(model.scale)).collect();
+        let formulas: Vec<_> = shapes.map(|shape| Formula::random(random, &model, shape)).collect();
+        let texts: Vec<_> = formulas.iter().map(|formula| formula.text(model.scale)).collect();
         TimedSubject { seed, text: model.text(&texts), model, formulas }
     }
 
     fn expected_verdicts(&self, tally: &mut Tally) -> Vec<bool> {
         let mut labellings = BTreeMap::new();
-        let holds = |(_, formula): &(Shape, Formula)| {
+        let holds = |formula: &Formula| {
             let c_max = self.model.largest_constant().max(formula.largest_constant());
             labellings.entry(c_max).or_insert_with(|| Labelling::new(&self.model, c_max)).holds(formula)
         };
@@ -76,15 +76,18 @@ fn check(folder: &Folder, options: &str, expected: &[bool]) -> Vec<Value> {
 
 fn compare(subject: &TimedSubject, tally: &mut Tally) {
     let (expected, folder) = (subject.expected_verdicts(tally), Folder::with_model(&subject.text));
+    let mut has_witness = vec![false; expected.len()];
     for engine in COMPLETE_ENGINES {
-        for entry in check(&folder, &format!("--engine {engine} --timeout 300"), &expected) {
+        for (index, entry) in
+            check(&folder, &format!("--engine {engine} --timeout 300"), &expected).into_iter().enumerate()
+        {
+            has_witness[index] |= entry["witness"].is_object();
             assert!(verdict(&entry).is_some(), "{engine} gave up: {entry}");
             tally.add(format!("{engine}: witnessed"), entry["witness"].is_object());
         }
     }
     let entries = check(&folder, "--engine bmc --max-bound 6 --timeout 300", &expected);
-    for ((entry, (shape, _)), &holds) in entries.iter().zip(&subject.formulas).zip(&expected) {
-        let has_witness = *shape == if holds { Shape::Existential } else { Shape::Universal };
+    for ((entry, has_witness), &holds) in entries.iter().zip(has_witness).zip(&expected) {
         tally.add("bmc: witnessed", entry["witness"].is_object());
         if has_witness && verdict(entry).is_none() && modality_count(entry["text"].as_str().unwrap()) == 1 {
             // Loops take many steps. With nested operators such bounds would be too slow.

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::clauses::{Clauses, write_clause};
-use crate::error::excerpt;
+use crate::error::{excerpt, in_words};
 use crate::process::Ending;
 use crate::session::{Audited, Session};
 use crate::temporary_file::TemporaryFile;
@@ -35,7 +35,8 @@ pub enum ProofFormat {
 pub struct Proof {
     path: PathBuf,
     pub format: ProofFormat,
-    _temporary: Option<TemporaryFile>,
+    /// There is none for a file that the user named.
+    temporary: Option<TemporaryFile>,
 }
 
 impl Proof {
@@ -45,13 +46,13 @@ impl Proof {
         Proof {
             path: path.to_owned(),
             format: if is_lrat { ProofFormat::Lrat } else { ProofFormat::Drat },
-            _temporary: None,
+            temporary: None,
         }
     }
 
     fn blank(solver: &str, format: ProofFormat) -> Result<Proof, SolverError> {
         let (temporary, _) = TemporaryFile::for_solver(solver, ".proof")?;
-        Ok(Proof { path: temporary.path().to_owned(), format, _temporary: Some(temporary) })
+        Ok(Proof { path: temporary.path().to_owned(), format, temporary: Some(temporary) })
     }
 
     pub fn extension(&self) -> &'static str {
@@ -63,8 +64,9 @@ impl Proof {
         io::copy(&mut steps::open(&self.path)?, &mut out).map(drop)
     }
 
-    fn is_empty(&self) -> bool {
-        File::open(&self.path).and_then(|mut file| file.read(&mut [0])).is_ok_and(|count| count == 0)
+    fn was_left_blank(&self) -> bool {
+        self.temporary.is_some()
+            && File::open(&self.path).and_then(|mut file| file.read(&mut [0])).is_ok_and(|count| count == 0)
     }
 }
 
@@ -87,7 +89,7 @@ impl Certifier {
     pub fn new(checker: Option<&str>, notes: Notes) -> Result<Certifier, SolverError> {
         let find = |spec| match crate::find::external(spec, &Catalogue::default()) {
             Err(SolverError::NotFound { solver, .. }) if !solver.contains(['/', ' ']) => {
-                let advice = "a proof checker such as drat-trim or rate must be on PATH, or be given by its path";
+                let advice = "it was asked for as the proof checker, which must be on PATH or be given by its path";
                 Err(SolverError::NotFound { solver, advice: advice.to_owned() })
             }
             other => other.map(Box::new),
@@ -139,11 +141,11 @@ impl Certifier {
             match self.check(solver, clauses, &proof, stop)? {
                 Checked::Valid => return Ok(Some(proof)),
                 Checked::Stopped => return Ok(None),
-                Checked::Invalid(_) if proof.is_empty() && solver != Embedded::NAME => {}
+                Checked::Invalid(_) if proof.was_left_blank() && solver != Embedded::NAME => {}
                 Checked::Invalid(reason) => return Err(SolverError::failed(solver, Fault::ProofRejected(reason))),
             }
         }
-        self.notes.add(format!("solver `{solver}` gave no usable proof, so the embedded solver supplies one"));
+        self.notes.add(format!("{} gave no usable proof, so the embedded solver supplies one", in_words(solver)));
         match self.solve(None, clauses, stop)? {
             (Answer::Satisfiable(_), _) => Err(SolverError::failed(solver, Fault::HasModel)),
             (_, proof) => Ok(proof),
