@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::circuit_checker::{ABC_METHODS, abc};
 use crate::listing::probe_version;
 use crate::{
     Catalogue, Certifier, CircuitChecker, Embedded, ExternalSolver, Meter, Notes, QbfSolver, Solver, SolverError,
@@ -68,8 +69,8 @@ impl Choice {
 
     pub(crate) fn external(&self, spec: &str, wanted: SolverKind) -> Result<ExternalSolver, SolverError> {
         let kind = self.catalogue.kind_of(spec);
-        // A program that nobody has described may be of any kind.
-        let is_described = kind != SolverKind::Sat || self.catalogue.names().any(|name| name == spec);
+        // Only a name has a kind for sure. A path or a command may make its program read anything.
+        let is_described = self.catalogue.names().chain(ABC_METHODS.map(|method| method.0)).any(|name| name == spec);
         if is_described && kind != wanted {
             let problem = match (kind, wanted) {
                 (SolverKind::Aiger, SolverKind::Sat) => {
@@ -79,7 +80,7 @@ impl Choice {
             };
             return Err(SolverError::BadCommand { command: spec.to_owned(), problem });
         }
-        let mut solver = match crate::circuit_checker::abc(spec).filter(|_| self.catalogue.get(spec).is_none()) {
+        let mut solver = match abc(spec).filter(|_| self.catalogue.get(spec).is_none()) {
             Some(abc) => abc?,
             None => crate::find::external(spec, &self.catalogue)?,
         };

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::external::FILE_PLACEHOLDER;
 use crate::known::{KnownSolver, known_solver};
-use crate::{Catalogue, Definition, ExternalSolver, SolverError};
+use crate::{Catalogue, Definition, ExternalSolver, SolverError, SolverKind};
 
 const MOST_TYPING_ERRORS: usize = 2;
 
@@ -28,9 +28,13 @@ fn from_program(spec: &str, catalogue: &Catalogue) -> Result<ExternalSolver, Sol
 }
 
 fn from_command(command: &str, catalogue: &Catalogue) -> Result<ExternalSolver, SolverError> {
-    let (program, arguments) = split_command(command, catalogue)?;
+    let (program, mut arguments) = split_command(command, catalogue)?;
     // A known solver keeps its result file and its proof, unless the command may name such a file itself.
     let known = known_solver(&program).filter(|_| arguments.last().is_some_and(|last| last == FILE_PLACEHOLDER));
+    if let Some(known) = known.filter(|known| known.kind == SolverKind::Qbf && arguments.len() == 1) {
+        // Without its options it would print no certificate.
+        arguments.splice(..0, known.options.iter().map(|&option| option.to_owned()));
+    }
     let mut definition: Definition = known.map(KnownSolver::definition).unwrap_or_default();
     // Some solvers refuse an option that is given twice.
     (definition.seed, definition.time) = (None, None);

@@ -9,8 +9,25 @@ use episat_encoders::bmc::Encoding;
 use episat_solver_adapters::{Certifier, Choice};
 
 use crate::error::Error;
+use crate::model::Model;
 use crate::options::{Engine, Options};
 use crate::solver_files::catalogue;
+
+/// A model, and the formulas to use with it.
+#[derive(clap::Args)]
+pub struct ModelFile {
+    /// An ISPL file, or - for standard input
+    pub model: PathBuf,
+    /// Use this formula, and not those of the file (repeatable)
+    #[arg(long, value_name = "FORMULA")]
+    spec: Vec<String>,
+}
+
+impl ModelFile {
+    pub fn load(&self) -> Result<&'static Model, Error> {
+        super::load(&self.model, &self.spec)
+    }
+}
 
 /// Which engines work, and what they may spend.
 #[derive(clap::Args)]

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use episat_encoders::bmc::Encoding;
 use indexmap::IndexSet;
 
-use super::arguments::{self, Effort, Solvers};
+use super::arguments::{self, Effort, ModelFile, Solvers};
 use super::output::{print, print_json, report, warn};
 use super::progress::showing_progress;
 use super::report::{Item, json_report, write_outcome};
 use super::trace::TraceFile;
-use super::{exit, exit_code_of, load};
+use super::{exit, exit_code_of};
 use crate::Checker;
 use crate::error::Error;
 use crate::options::{Engine, Options};
@@ -24,11 +24,8 @@ pub const EXIT_CODES: &str = "Exit code: 0 all true; 1 some false, or a deadlock
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// An ISPL file, or - for standard input
-    model: PathBuf,
-    /// Use this formula, and not those of the file (repeatable)
-    #[arg(long, value_name = "FORMULA")]
-    spec: Vec<String>,
+    #[command(flatten)]
+    input: ModelFile,
     /// Check only this formula, counted from 1 (repeatable)
     #[arg(long, value_name = "N")]
     formula: Vec<usize>,
@@ -140,9 +137,9 @@ impl Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
-    let model = load(&arguments.model, &arguments.spec)?;
+    let model = arguments.input.load()?;
     let (system, items) = (&model.0.system, arguments.items(&model.0)?);
-    let trace = arguments.trace.as_deref().map(|path| TraceFile::open(path, &[&arguments.model])).transpose()?;
+    let trace = arguments.trace.as_deref().map(|path| TraceFile::open(path, &[&arguments.input.model])).transpose()?;
     let options = arguments.options()?;
     let (notes, mut checker) = (options.choice.notes.clone(), Checker::new(model, options)?);
 

@@ -6,18 +6,16 @@ use clap::ValueEnum;
 use episat_encoders::aiger::Dialect;
 use episat_encoders::bmc::Encoding;
 
+use super::arguments::{self, ModelFile};
+use super::exit;
 use super::output::{print, warn};
-use super::{arguments, exit, load};
 use crate::error::{Error, Failure};
 use crate::instance::{Emitted, Format, Request, Style, emit, emit_system, map_path, without_xz};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// An ISPL file, or - for standard input
-    model: PathBuf,
-    /// Use this formula, and not those of the file (repeatable)
-    #[arg(long, value_name = "FORMULA")]
-    spec: Vec<String>,
+    #[command(flatten)]
+    input: ModelFile,
     /// The formula, counted from 1
     #[arg(long, value_name = "N")]
     formula: Option<usize>,
@@ -107,8 +105,10 @@ impl Arguments {
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
     let (output, request) = (&arguments.output, arguments.request()?);
-    [output, &map_path(output)].into_iter().try_for_each(|path| arguments::keep_apart(path, &[&arguments.model]))?;
-    let problem = &load(&arguments.model, &arguments.spec)?.0;
+    [output, &map_path(output)]
+        .into_iter()
+        .try_for_each(|path| arguments::keep_apart(path, &[&arguments.input.model]))?;
+    let problem = &arguments.input.load()?.0;
     let deliver = |emitted: Emitted| {
         if arguments.is_for_standard_output() { print(emitted.write) } else { emitted.save(output) }?;
         warn(emitted.summary);

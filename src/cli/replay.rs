@@ -6,9 +6,10 @@ use episat_encoders::goal::Meaning;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
+use super::arguments::ModelFile;
+use super::exit;
 use super::output::print;
 use super::trace::TraceFile;
-use super::{exit, load};
 use crate::budget::Budget;
 use crate::error::{Error, Failure};
 use crate::text::read_text;
@@ -18,11 +19,8 @@ pub const EXIT_CODES: &str = "Exit code: 0 valid; 1 not valid; 2 bad usage or in
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// An ISPL file, or - for standard input
-    model: PathBuf,
-    /// Use this formula, and not those of the file (repeatable)
-    #[arg(long, value_name = "FORMULA")]
-    spec: Vec<String>,
+    #[command(flatten)]
+    input: ModelFile,
     /// A file from --trace, or the output of `check --json` or `decode --json`
     witness: PathBuf,
     /// Save the first valid witness again, as *.json, *.dot, *.svg or *.html
@@ -42,11 +40,11 @@ struct Holder<'a> {
 }
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
-    let problem = &load(&arguments.model, &arguments.spec)?.0;
+    let problem = &arguments.input.load()?.0;
     let json = read_text(&arguments.witness)?;
     let documents = documents(json.as_bytes())
         .map_err(|fault| Error::input(format!("{}: {fault}", arguments.witness.display())))?;
-    let inputs = [arguments.model.as_path(), &arguments.witness];
+    let inputs = [arguments.input.model.as_path(), &arguments.witness];
     let (mut code, mut trace) =
         (exit::SUCCESS, arguments.trace.as_deref().map(|path| TraceFile::open(path, &inputs)).transpose()?);
     for document in documents {

@@ -77,6 +77,7 @@ fn a_version_1_description_and_solver_file_are_read() {
 fn a_version_1_set_runs_and_its_campaign_is_reported() {
     let folder = samples("version-1");
     folder.episat("bench run set -o new --solver picosat --solver abc").exits(0);
+    folder.episat("bench task results results/slurm/array.json 0").exits(0);
     let report = folder.episat("bench report results --json").exits(0).json();
     assert_eq!(report["runs"].as_array().unwrap().len(), 5);
     assert!(report["runs"].as_array().unwrap().iter().all(|run| run["status"] == "solved"), "{report}");

@@ -130,3 +130,12 @@ fn checkers_and_qbf_solvers_race_too() {
     folder.episat("emit model.ispl -k 4 -o f.qdimacs.xz").exits(0);
     folder.episat("decode f.qdimacs.xz --solver-file solvers.toml --solver quantifiers --solver depqbf").exits(20);
 }
+
+#[test]
+fn depqbf_gives_its_certificate_as_a_name_and_as_a_command() {
+    let folder = clock(&[TRUE_AT_1]);
+    folder.episat("emit model.ispl -k 2 -o f.qdimacs").exits(0);
+    for solver in ["depqbf", "depqbf {}"] {
+        folder.run(&["decode", "f.qdimacs", "--solver", solver]).exits(10).prints("Clock.n = 1");
+    }
+}
