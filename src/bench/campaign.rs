@@ -237,9 +237,13 @@ impl Plan {
 fn lock(folder: &Path) -> Result<File, Error> {
     fs::create_dir_all(folder.join("runs")).map_err(Error::writing(folder))?;
     let file = File::options().append(true).create(true).open(folder.join("lock")).map_err(Error::writing(folder))?;
-    match file.try_lock() {
-        Err(TryLockError::WouldBlock) => Err(Error::input(format!("{} is in use by another run", folder.display()))),
-        // Some file systems of clusters have no locks.
-        _ => Ok(file),
+    // A run that was just killed can hold the lock for a moment, through a solver that it was starting.
+    for _ in 0..50 {
+        match file.try_lock() {
+            Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(40)),
+            // Some file systems of clusters have no locks.
+            _ => return Ok(file),
+        }
     }
+    Err(Error::input(format!("{} is in use by another run", folder.display())))
 }

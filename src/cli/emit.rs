@@ -9,6 +9,7 @@ use episat_encoders::bmc::Encoding;
 use super::arguments::{self, ModelFile};
 use super::exit;
 use super::output::{print, warn};
+use crate::budget::GaveUp;
 use crate::error::{Error, Failure};
 use crate::instance::{Emitted, Format, Request, Style, emit, emit_system, map_path, without_xz};
 
@@ -125,6 +126,9 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
         warn(format_args!("note: this is formula 1 of {count}; --formula picks another"));
     }
     emit(problem, &Request { formula, ..request }, deliver).map_err(|failure| match failure {
+        Failure::GaveUp(GaveUp::Memory) => {
+            Error::input(format!("cannot emit formula {}: the encoding passes the limit on its size", formula + 1))
+        }
         Failure::GaveUp(reason) => Error::input(format!("cannot emit formula {}: {reason}", formula + 1)),
         Failure::Error(error) => error,
     })?;

@@ -132,6 +132,10 @@ fn a_campaign_keeps_its_settings_and_takes_more_solvers() {
     folder.episat("bench report results").exits(3).reports("1 job left");
     folder.episat("bench run set -o results --solver picosat").exits(0).prints("200 s for each run");
     assert!(stored_count(&folder, "results") == 4 && folder.read("results/runs/1-1.json") == first);
+    let lock = std::fs::File::open(folder.path("results/lock")).unwrap();
+    lock.lock().unwrap();
+    folder.episat(&format!("{RUN} -o results")).fails(2, "in use by another run");
+    lock.unlock().unwrap();
     folder.episat(&format!("{RUN} -o results --timeout 100")).fails(2, "another --timeout");
     folder.write("solvers.toml", "[solvers.mine]\ncommand = 'picosat {}'");
     folder.episat(&format!("{RUN} -o results --solver mine")).fails(2, "another program as `mine`");

@@ -12,6 +12,8 @@ mod parallel;
 mod path_sets;
 mod penczek_lomuscio;
 mod probes;
+#[cfg(test)]
+mod tests;
 pub(crate) mod unrolling;
 
 use serde::{Deserialize, Serialize};

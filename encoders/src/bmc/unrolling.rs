@@ -12,6 +12,9 @@ use crate::formula::{Formula, FormulaId, Formulas, Relation};
 use crate::model::{Independence, Model, Source, ValueSet};
 use crate::system::{AgentId, System, VariableId};
 
+/// A sample has at least so many steps, and takes that part of the limit.
+const SAMPLE: usize = 16;
+
 /// A position in the layout's table of states.
 pub(crate) type StateId = usize;
 
@@ -27,6 +30,9 @@ pub(crate) struct Unrolling<'a> {
     pub model: &'a Model,
     pub circuit: Circuit,
     limits: Limits<'a>,
+    steps_made: usize,
+    /// There will be at least so many.
+    steps_expected: usize,
     states: Vec<(Box<[Lit]>, Origin<Lit>)>,
     image: Image,
     exclusions: Exclusions,
@@ -57,6 +63,8 @@ impl<'a> Unrolling<'a> {
             model,
             circuit: Circuit::default(),
             limits,
+            steps_made: 0,
+            steps_expected: 0,
             states: Vec::new(),
             image: Image::for_circuit(&model.circuit),
             exclusions: Exclusions::new(system, model),
@@ -81,13 +89,25 @@ impl<'a> Unrolling<'a> {
     }
 
     /// Refuses at once what would pass the limit after a long time.
-    pub fn check_room_for(&self, steps: usize) -> Result<(), Error> {
-        let most = self.limits.size / self.state_cost();
+    pub fn check_room_for(&mut self, steps: usize) -> Result<(), Error> {
+        self.steps_expected = steps;
+        self.check_pace()
+    }
+
+    /// Constant folding makes the cost of a step hard to foresee, so it is measured once a sample has been built.
+    fn check_pace(&self) -> Result<(), Error> {
+        let has_sample = self.steps_made >= SAMPLE && self.size() > self.limits.size / SAMPLE;
+        let cost = if has_sample { self.size() / self.steps_made } else { self.state_cost() };
+        let (steps, most) = (self.steps_expected, self.limits.size / cost);
         if steps > most { Err(Error::TooManySteps { steps, most }) } else { Ok(()) }
     }
 
+    fn size(&self) -> usize {
+        self.circuit.size() + self.states.len() * self.state_cost()
+    }
+
     pub fn check_limits(&self) -> Result<(), Error> {
-        if self.circuit.size() + self.states.len() * self.state_cost() > self.limits.size {
+        if self.size() > self.limits.size {
             Err(Error::TooLarge)
         } else if (self.limits.is_interrupted)() {
             Err(Error::Interrupted)
@@ -211,7 +231,8 @@ impl<'a> Unrolling<'a> {
     }
 
     pub fn step(&mut self, from: StateId) -> Result<Step, Error> {
-        self.check_limits()?;
+        self.check_limits().and_then(|()| self.check_pace())?;
+        self.steps_made += 1;
         let (model, next) = (self.model, self.states.len());
         let outer = self.enter(Topic::Step(next, Source::Elsewhere));
         model.state.iter().zip(&self.states[from].0).for_each(|(bit, &value)| self.image.set(bit.node(), value));
