@@ -25,6 +25,7 @@ pub(crate) enum Blame {
     Circumstances,
     /// It crashed, or printed no answer that can be read.
     Breakdown,
+    ProofChecker,
     WrongAnswer {
         claims_witness: bool,
     },
@@ -71,6 +72,7 @@ impl From<SolverError> for Error {
     fn from(error: SolverError) -> Error {
         let blame = match &error {
             SolverError::BadCommand { .. } => return Error::input(error.to_string()),
+            SolverError::Unchecked(_) => Blame::ProofChecker,
             SolverError::Failed { fault, .. } => match fault {
                 Fault::FalsifiedClause { .. } => Blame::WrongAnswer { claims_witness: true },
                 Fault::ProofRejected(_) | Fault::HasModel => Blame::WrongAnswer { claims_witness: false },

@@ -61,10 +61,11 @@ impl Choice {
         Ok(QbfSolver { members, kind, notes: self.notes.clone() })
     }
 
-    /// The program behind a solver, and its version if it tells that.
-    pub fn identify(&self, spec: &str) -> Result<(PathBuf, Option<String>), SolverError> {
+    /// A solver's program and the files among its arguments, such as a script, and its version if it tells that.
+    pub fn identify(&self, spec: &str) -> Result<(Vec<PathBuf>, Option<String>), SolverError> {
         let solver = self.external(spec, self.catalogue.kind_of(spec))?;
-        Ok((solver.program.clone(), probe_version(&solver)))
+        let files = solver.arguments.iter().map(PathBuf::from).filter(|argument| argument.is_file());
+        Ok(([solver.program.clone()].into_iter().chain(files).collect(), probe_version(&solver)))
     }
 
     pub(crate) fn external(&self, spec: &str, wanted: SolverKind) -> Result<ExternalSolver, SolverError> {

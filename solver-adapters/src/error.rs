@@ -19,6 +19,9 @@ pub enum SolverError {
     BadCommand { command: String, problem: String },
     #[error("solver `{solver}`: cannot {action}: {cause}")]
     Io { solver: String, action: String, cause: io::Error },
+    /// The fault is the proof checker's.
+    #[error("the proof was not checked: {0}")]
+    Unchecked(Box<SolverError>),
     #[error("solvers `{0}` and `{1}` gave opposite answers")]
     Disagreement(String, String),
     #[error("solver `{solver}` was given the invalid literal {literal}")]

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::index::{Entry, Index};
 use super::{Record, sha256_of_file};
 use crate::error::Error;
+use crate::instance::map_path;
 use crate::stored::Format;
 
 const PLAN: Format = Format { name: "episat-campaign", version: 1, what: "campaign" };
@@ -49,19 +50,19 @@ pub struct Contestant {
     pub name: String,
     pub kind: SolverKind,
     pub version: Option<String>,
-    /// Of its program, so that a campaign does not mix two builds.
-    sha256: Option<String>,
+    /// Of its program and of the files among its arguments, so that a campaign does not mix two builds.
+    sha256: Vec<String>,
     definition: Option<Definition>,
 }
 
 impl Contestant {
     fn new(name: &str, choice: &Choice) -> Result<Contestant, Error> {
         let (kind, definition) = (choice.catalogue.kind_of(name), choice.catalogue.get(name).cloned());
-        let (program, version) = match name {
-            Embedded::NAME => (None, Some(Embedded::version())),
-            _ => choice.identify(name).map(|(program, version)| (Some(program), version))?,
+        let (files, version) = match name {
+            Embedded::NAME => (Vec::new(), Some(Embedded::version())),
+            _ => choice.identify(name)?,
         };
-        let sha256 = program.and_then(|program| sha256_of_file(&program).ok());
+        let sha256 = files.iter().filter_map(|file| sha256_of_file(file).ok()).collect();
         Ok(Contestant { name: name.into(), kind, version, sha256, definition })
     }
 
@@ -123,9 +124,11 @@ impl Campaign {
     /// Starts a campaign, or takes one up again, perhaps with more solvers.
     pub fn start(set: &Path, folder: &Path, wishes: &Wishes) -> Result<Campaign, Error> {
         let (instances, choice) = (Index::open(set)?.instances, &wishes.choice);
-        for entry in &instances {
-            let path = set.join(&entry.file);
-            if sha256_of_file(&path)? != entry.sha256 {
+        let files = |entry: &Entry| [set.join(&entry.file), map_path(&set.join(&entry.file))];
+        for (path, hash) in
+            instances.iter().flat_map(|entry| files(entry).into_iter().zip([&entry.sha256, &entry.map_sha256]))
+        {
+            if sha256_of_file(&path)? != *hash {
                 return Err(Error::input(format!("{}: its hash is not that in the index", path.display())));
             }
         }
@@ -162,14 +165,16 @@ impl Campaign {
         } else if fs::read_dir(folder.join("runs")).is_ok_and(|mut runs| runs.next().is_some()) {
             return Err(Error::input(format!("{} has runs but no {PLAN_FILE}; give a new folder", folder.display())));
         }
+        let is_another =
+            |name: &str| differs(&format!("program as `{name}`, or one that was run from another directory"));
         for solver in plan.solvers.iter().filter(|solver| !choice.specs.contains(&solver.name)) {
             if Contestant::new(&solver.name, &solver.choice()?)? != *solver {
-                return Err(differs(&format!("program as `{}`", solver.name)));
+                return Err(is_another(&solver.name));
             }
         }
         for solver in named {
             match plan.solvers.iter().find(|earlier| earlier.name == solver.name) {
-                Some(earlier) if *earlier != solver => return Err(differs(&format!("program as `{}`", solver.name))),
+                Some(earlier) if *earlier != solver => return Err(is_another(&solver.name)),
                 Some(_) => {}
                 None => plan.solvers.push(solver),
             }
@@ -198,7 +203,17 @@ impl Campaign {
     pub fn record(&self, job: Job) -> Result<Option<Record>, Error> {
         // A machine that loses power can leave a new file empty.
         let path = self.path_of(job);
-        fs::metadata(&path).is_ok_and(|file| file.len() > 0).then(|| RECORD.open(&path)).transpose()
+        if !fs::metadata(&path).is_ok_and(|file| file.len() > 0) {
+            return Ok(None);
+        }
+        let (record, Plan { instances, solvers, .. }): (Record, _) = (RECORD.open(&path)?, &self.plan);
+        match record.instance == instances[job.instance].file
+            && record.solver == solvers[job.solver].name
+            && record.seconds >= 0.0
+        {
+            true => Ok(Some(record)),
+            false => Err(Error::input(format!("{}: this is not the result of its job; delete it", path.display()))),
+        }
     }
 
     pub fn store(&self, job: Job, record: &Record) -> Result<(), Error> {
@@ -215,7 +230,9 @@ impl Contestant {
 impl Plan {
     /// The earlier plan in this one's place, or what they differ in.
     fn resuming(self, earlier: Plan, wishes: &Wishes) -> Result<Plan, &'static str> {
-        let hashes = |plan: &Plan| Vec::from_iter(plan.instances.iter().map(|entry| entry.sha256.clone()));
+        let hashes = |plan: &Plan| {
+            Vec::from_iter(plan.instances.iter().map(|entry| (entry.sha256.clone(), entry.answer.clone())))
+        };
         let differences = [
             (hashes(&self) != hashes(&earlier), "set"),
             (wishes.timeout.is_some() && (self.timeout - earlier.timeout).abs() > 1e-6, "--timeout"),

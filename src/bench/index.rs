@@ -35,6 +35,7 @@ pub struct Entry {
     /// Of the compressed file, as is the hash.
     pub bytes: u64,
     pub sha256: String,
+    pub map_sha256: String,
     /// In the words of the format, or `unknown`.
     pub answer: String,
     pub ground: Option<String>,
@@ -53,17 +54,17 @@ impl Entry {
     }
 
     fn row(&self) -> Vec<String> {
-        let Entry { file, source, sha256, answer, ground, command, .. } = self.clone();
+        let Entry { file, source, sha256, map_sha256, answer, ground, command, .. } = self.clone();
         let question = [self.size, Some(self.formula), self.bound].map(cell);
         let row = [file, self.format.extension().into(), source].into_iter().chain(question);
         let row =
             row.chain([cell(self.encoding.map(Encoding::name))]).chain(self.sizes.each().map(|size| cell(size.0)));
-        row.chain([self.bytes.to_string(), sha256, answer, cell(ground), command]).collect()
+        row.chain([self.bytes.to_string(), sha256, map_sha256, answer, cell(ground), command]).collect()
     }
 }
 
 const COLUMNS: &str = "file format source size formula bound encoding variables clauses blocks inputs latches gates \
-                       bytes sha256 answer ground command";
+                       bytes sha256 map_sha256 answer ground command";
 
 impl Index {
     pub fn open(set: &Path) -> Result<Index, Error> {

@@ -96,7 +96,10 @@ impl Plan {
                     (ErrorKind::Input, _) | (_, Some(Blame::Circumstances)) => return Err(error),
                     (_, Some(Blame::Breakdown)) => (Status::Failed, None, false),
                     (_, Some(Blame::WrongAnswer { claims_witness })) => (Status::Wrong, Some(claims_witness), false),
-                    // The witness did not stand up.
+                    (_, Some(Blame::ProofChecker)) => (Status::GaveUp, None, false),
+                    // A model of the clauses that is no witness is our own fault.
+                    (_, None) if solver.kind == SolverKind::Sat => return Err(error),
+                    // The run or the certificate did not stand up.
                     (_, None) => (Status::Wrong, Some(true), false),
                 }
             }

@@ -14,7 +14,7 @@ use super::{Tell, sha256, sha256_of_file};
 use crate::Model;
 use crate::error::{Error, Failure};
 use crate::families::Member;
-use crate::instance::{Emitted, Format, Kind, Request, Style, emit, save};
+use crate::instance::{Emitted, Format, Kind, Request, Style, emit, map_path, save};
 use crate::text::read_text;
 
 const LONGEST_STEM: usize = 80;
@@ -194,6 +194,7 @@ impl Maker<'_> {
             return Ok(());
         }
         let (bytes, sha256) = (fs::metadata(&path).map_err(Error::reading(&path))?.len(), sha256_of_file(&path)?);
+        let map_sha256 = sha256_of_file(&map_path(&path))?;
         let (source, size, answer) = (subject.source.clone(), subject.size, "unknown".into());
         let mut entry = Entry {
             file,
@@ -206,6 +207,7 @@ impl Maker<'_> {
             sizes,
             bytes,
             sha256,
+            map_sha256,
             answer,
             ground: None,
             command,

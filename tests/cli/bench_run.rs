@@ -144,6 +144,38 @@ fn a_campaign_keeps_its_settings_and_takes_more_solvers() {
 }
 
 #[test]
+fn a_campaign_is_not_resumed_with_anything_that_would_change_its_results() {
+    let resumed = |change: &dyn Fn(&Folder), fault: &str| {
+        let folder = made(TWINS);
+        folder.define_solver("mine", HONEST, "");
+        folder.episat(&format!("{RUN} -o results --solver mine")).exits(0);
+        change(&folder);
+        folder.episat("bench run set -o results").fails(2, fault);
+    };
+    let edit =
+        |folder: &Folder, name: &str, old: &str, new: &str| folder.write(name, folder.read(name).replace(old, new));
+    resumed(&|folder| folder.write("solver0.sh", DENIER), "another program as `mine`");
+    resumed(&|folder| std::fs::remove_file(folder.path("solver0.sh")).unwrap(), "another directory");
+    resumed(&|folder| edit(folder, "set/index.json", "\"satisfiable\"", "\"unknown\""), "another set");
+    resumed(
+        &|folder| edit(folder, "set/model-f1-k3-path-sets.cnf.map.json", "\"formula\":1", "\"formula\":2"),
+        "its hash",
+    );
+    resumed(
+        &|folder| folder.write("results/runs/2-1.json", folder.read("results/runs/1-1.json")),
+        "not the result of its job",
+    );
+}
+
+#[test]
+fn a_proof_checker_that_dies_is_not_the_solvers_failure() {
+    let folder = made(TWINS);
+    folder.episat("bench run set -o results --solver cadical --certify --proof-checker false").exits(0);
+    let run = &runs(&folder, "results")[0];
+    assert!(run["status"] == "gave_up" && run["detail"].as_str().unwrap().contains("was not checked"), "{run}");
+}
+
+#[test]
 fn scores_follow_their_definitions() {
     let folder = made(TWINS);
     folder.episat("bench run set -o results --solver cadical --solver picosat --timeout 100").exits(0);

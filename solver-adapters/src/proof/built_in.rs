@@ -14,8 +14,11 @@ use crate::Stop;
 use crate::clauses::Clauses;
 
 const STEPS_BETWEEN_POLLS: u64 = 256;
-/// Variable 0 is free in DIMACS. It is made true, so a clause that starts with its negation is RAT only if it is RUP.
+/// Our own variables come first. One is true, so a clause that starts with its negation is RAT only if it is RUP.
+const OWN_VARIABLES: u32 = 3;
 const TRUE: Lit = 0;
+const ASKED: Lit = 2;
+const EITHER: Lit = 4;
 
 /// A proof may bring in variables with any number, and the checker has tables up to the highest.
 struct Numbering {
@@ -29,10 +32,19 @@ impl Numbering {
             let (variable, next) = (literal.unsigned_abs(), self.variables + 1 + self.new.len() as u32);
             let variable =
                 if variable <= self.variables { variable } else { *self.new.entry(variable).or_insert(next) };
-            variable << 1 | u32::from(literal < 0)
+            (variable - 1 + OWN_VARIABLES) << 1 | u32::from(literal < 0)
         };
         clause.iter().map(lit).collect()
     }
+}
+
+/// Whether propagation alone has made the literal true. The two clauses clash if it has, and else propagate nothing.
+fn is_forced(checker: &mut Checker, lit: Lit) -> bool {
+    let probes = [EITHER, neg(EITHER)].map(|either| [neg(ASKED), neg(lit), either]);
+    probes.iter().for_each(|probe| _ = checker.check_step(false, probe));
+    let is_forced = checker.check_step(false, &[neg(TRUE), neg(ASKED)]);
+    probes.iter().for_each(|probe| _ = checker.check_step(true, probe));
+    is_forced
 }
 
 pub(super) fn check(clauses: &Clauses, steps: &mut Steps<impl BufRead>, stop: &Stop) -> Checked {
@@ -44,7 +56,7 @@ pub(super) fn check(clauses: &Clauses, steps: &mut Steps<impl BufRead>, stop: &S
         clause.dedup();
         formula.push(clause);
     }
-    let mut checker = Checker::new(numbering.variables + 1, &formula, true, true);
+    let mut checker = Checker::new(numbering.variables + OWN_VARIABLES, &formula, true, true);
     drop(formula);
     let (mut was_deleted, mut rat_steps) = (Vec::new(), 0);
     for number in 1u64.. {
@@ -60,13 +72,13 @@ pub(super) fn check(clauses: &Clauses, steps: &mut Steps<impl BufRead>, stop: &S
             break;
         }
         let mut follows = checker.check_step(is_deletion, &clause);
-        was_deleted.resize(2 * (numbering.variables as usize + 1 + numbering.new.len()), false);
+        was_deleted.resize(2 * ((numbering.variables + OWN_VARIABLES) as usize + numbering.new.len()), false);
         if is_deletion {
             clause.iter().for_each(|&lit| was_deleted[lit as usize] = true);
-        } else if follows {
-            let rat_steps_now = checker.check(&[]).rat_steps;
-            let (is_rat, opposite) = (std::mem::replace(&mut rat_steps, rat_steps_now) < rat_steps_now, neg(clause[0]));
-            follows = !(is_rat && was_deleted[opposite as usize] && checker.check_step(false, &[neg(TRUE), opposite]));
+        } else if follows && checker.check(&[]).rat_steps > rat_steps {
+            let opposite = neg(clause[0]);
+            follows = !(was_deleted[opposite as usize] && is_forced(&mut checker, opposite));
+            rat_steps = checker.check(&[]).rat_steps;
         }
         if !follows {
             return Checked::Invalid(format!("its step {number} does not follow"));

@@ -185,7 +185,8 @@ impl Certifier {
             (Ending::Exited(status), _) if !status.success() => Fault::Crashed(status),
             _ => Fault::NoVerdict,
         };
-        Err(SolverError::Failed { solver: checker.name.clone(), fault, stdout: outcome.stdout, stderr: outcome.stderr })
+        let (solver, stdout, stderr) = (checker.name.clone(), outcome.stdout, outcome.stderr);
+        Err(SolverError::Unchecked(SolverError::Failed { solver, fault, stdout, stderr }.into()))
     }
 }
 

@@ -28,3 +28,11 @@ fn deleting_the_reason_for_a_literal_does_not_let_its_opposite_in() {
 fn a_repeated_literal_counts_once() {
     assert!(is_accepted(&[1, 1, 0, -1, 2, 2, 0, -2, -2, 0], "0\n"));
 }
+
+#[test]
+fn a_pivot_whose_opposite_merely_follows_is_allowed() {
+    let all_four = [1, 2, 0, 1, -2, 0, -1, 2, 0, -1, -2, 0];
+    let detour =
+        "11 12 13 0\n11 12 -13 0\n11 -12 14 0\n11 -12 -14 0\n-10 12 0\n-10 -12 0\n-10 15 0\nd -10 15 0\n10 11 0\n";
+    assert!(is_accepted(&all_four, &format!("{detour}1 0\n0\n")));
+}
