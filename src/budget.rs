@@ -62,6 +62,11 @@ impl Budget {
     pub fn circuit_size(&self) -> usize {
         (self.memory / 40).min(1 << 30)
     }
+
+    /// For an encoding that is not interrupted.
+    pub fn size_limit(&self) -> bmc::Limits<'static> {
+        bmc::Limits { size: self.circuit_size(), is_interrupted: &|| false }
+    }
 }
 
 impl From<bmc::Error> for GaveUp {

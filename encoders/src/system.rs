@@ -344,8 +344,29 @@ impl Condition {
         }
     }
 
+    /// Those that it names itself, and not through a definition.
+    pub fn each_variable(&self, visit: &mut impl FnMut(VariableId)) {
+        self.each_atom(&mut |atom| match atom {
+            Condition::Is(variable, _) => visit(*variable),
+            Condition::SameName(left, right) => [*left, *right].into_iter().for_each(&mut *visit),
+            Condition::Compare(test) => [&test.left, &test.right].into_iter().for_each(|t| t.each_variable(visit)),
+            Condition::Constant(_) | Condition::Takes(..) | Condition::Defined(_) => {}
+            Condition::Not(_) | Condition::And(_) | Condition::Or(_) | Condition::Xor(_) => {}
+        });
+    }
+
     pub fn negated(self) -> Condition {
         Condition::Not(Box::new(self))
+    }
+}
+
+impl Term {
+    pub fn each_variable(&self, visit: &mut impl FnMut(VariableId)) {
+        match self {
+            Term::Constant(_) => {}
+            Term::Variable(variable) => visit(*variable),
+            Term::Sum(operands) | Term::Product(operands) => operands.iter().for_each(|o| o.term.each_variable(visit)),
+        }
     }
 }
 

@@ -66,6 +66,10 @@ impl Contestant {
         Ok(Contestant { name: name.into(), kind, version, sha256, definition })
     }
 
+    fn reads(&self, entry: &Entry) -> bool {
+        self.kind == entry.format.kind().solver_kind()
+    }
+
     /// This solver alone.
     pub fn choice(&self) -> Result<Choice, Error> {
         let mut catalogue = Catalogue::default();
@@ -218,12 +222,6 @@ impl Campaign {
 
     pub fn store(&self, job: Job, record: &Record) -> Result<(), Error> {
         RECORD.save(&self.path_of(job), record)
-    }
-}
-
-impl Contestant {
-    fn reads(&self, entry: &Entry) -> bool {
-        self.kind == entry.format.kind().solver_kind()
     }
 }
 

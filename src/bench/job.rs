@@ -11,7 +11,7 @@ use crate::error::{Blame, Error, ErrorKind};
 use crate::instance::{Finding, Source, decode};
 
 /// Checking a proof may take so many times the solver's limit, and a minute more.
-const PROOF_TIME_FACTOR: u32 = 10;
+pub(super) const PROOF_TIME_FACTOR: u32 = 10;
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

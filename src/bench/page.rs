@@ -52,8 +52,7 @@ pub fn write_page(scores: &Scores, out: &mut dyn Write) -> io::Result<()> {
 
 fn write_kind(scores: &Scores, standings: &[Standing], out: &mut dyn Write) -> io::Result<()> {
     let (plan, kind) = (scores.plan, standings[0].kind);
-    let instances = scores.runs.chunk_by(|one, other| one.0.instance == other.0.instance);
-    let instances = Vec::from_iter(instances.filter(|runs| plan.solvers[runs[0].0.solver].kind == kind));
+    let instances = Vec::from_iter(scores.by_instance(kind));
     let names = Vec::from_iter(instances.iter().map(|runs| plan.instances[runs[0].0.instance].file.as_str()));
     writeln!(out, "<h2>{}</h2>{}<div>", kind.name(), cactus(standings, plan.timeout))?;
     let real = Vec::from_iter(standings.iter().filter(|standing| !standing.is_virtual));

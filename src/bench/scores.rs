@@ -101,9 +101,14 @@ impl<'a> Scores<'a> {
         }
     }
 
-    fn standing(&self, kind: SolverKind, solver: Option<usize>) -> Standing {
+    /// The runs on each instance that solvers of this kind read.
+    pub(super) fn by_instance(&self, kind: SolverKind) -> impl Iterator<Item = &[(Job, Option<Record>)]> {
         let instances = self.runs.chunk_by(|one, other| one.0.instance == other.0.instance);
-        let instances = instances.filter(|runs| self.plan.solvers[runs[0].0.solver].kind == kind);
+        instances.filter(move |runs| self.plan.solvers[runs[0].0.solver].kind == kind)
+    }
+
+    fn standing(&self, kind: SolverKind, solver: Option<usize>) -> Standing {
+        let instances = self.by_instance(kind);
         let chosen = |runs: &'_ [(Job, Option<Record>)]| -> Option<Record> {
             let own = runs.iter().filter(|run| solver.is_none_or(|solver| solver == run.0.solver));
             let own = own.filter_map(|run| run.1.as_ref()).filter(|r| solver.is_some() || r.status == Status::Solved);
@@ -186,9 +191,10 @@ impl<'a> Scores<'a> {
         writeln!(out, "{}{}\n", if self.has_wrong_answer() { "\n" } else { "" }, self.settings())?;
         let table = self.table();
         let width = |column: usize| table.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(1000);
+        let widths = Vec::from_iter((0..table[0].len()).map(width));
         for row in &table {
-            write!(out, "{:1$}", row[0], width(0))?;
-            (1..row.len()).try_for_each(|column| write!(out, "  {:>1$}", row[column], width(column)))?;
+            write!(out, "{:1$}", row[0], widths[0])?;
+            (1..row.len()).try_for_each(|column| write!(out, "  {:>1$}", row[column], widths[column]))?;
             writeln!(out)?;
         }
         self.with_status(Status::Failed).try_for_each(|record| writeln!(out, "{record}"))

@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::job::PROOF_TIME_FACTOR;
 use super::{Campaign, Job, Status, Tell, sha256};
 use crate::error::Error;
 use crate::instance::save;
@@ -113,7 +114,8 @@ impl Cluster<'_> {
         let hash = sha256(&serde_json::to_vec(&array).unwrap_or_default()[..]).unwrap_or_default();
         let list = folder.join(format!("array-{hash:.12}.json"));
         ARRAY.save(&list, &array)?;
-        let minutes = (plan.timeout * if plan.certify { 11.0 } else { 1.0 } / 60.0).ceil() + 5.0;
+        let factor = if plan.certify { 1 + PROOF_TIME_FACTOR } else { 1 };
+        let minutes = (plan.timeout * f64::from(factor) / 60.0).ceil() + 5.0;
         let throttle = self.most_at_once.map(|most| format!("%{most}")).unwrap_or_default();
         let mut command = Command::new("sbatch");
         command.args(["--parsable", "--requeue", "--ntasks=1", &format!("--time={}", minutes.min(500_000.0))]);

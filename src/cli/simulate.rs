@@ -12,7 +12,7 @@ use crate::semantics::{JointAction, holds};
 use crate::shorten::shortened;
 use crate::simulation::{Choice, Simulation};
 use crate::text::{read_text, with_plain_spaces};
-use crate::witness::{joint_action, values};
+use crate::witness::{joint_action, value, values};
 
 const PAGE: usize = 20;
 /// Reaching a choice by its number means listing all before it.
@@ -232,7 +232,6 @@ impl<'a> Session<'a> {
 
     fn write_whole_state(&self, out: &mut dyn Write) -> io::Result<()> {
         let Some(state) = self.simulation.state() else { return writeln!(out, "no initial state has been chosen") };
-        (0..state.len())
-            .try_for_each(|variable| writeln!(out, "  {}", values(self.system, state, [variable].into_iter())))
+        (0..state.len()).try_for_each(|variable| writeln!(out, "  {}", value(self.system, state, variable)))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use episat_encoders::bmc::{Bound, Encoder, Limits, Settings};
+use episat_encoders::bmc::{Bound, Encoder, Settings};
 use episat_encoders::formula::{Formula, FormulaId};
 use episat_encoders::goal::{Goal, Meaning};
 use episat_encoders::qbf::StrategyGame;
@@ -255,7 +255,7 @@ impl<'a> Arena<'a> {
         let claim = ability.claim(&mut system, Starts::All);
         let space = StrategySpace::new(system, claim, &self.repertoires, &ability.players);
         let problem = Problem::derived(space.system);
-        let (goal, limits) = (problem.goal(0)?, Limits { size: budget.circuit_size(), is_interrupted: &|| false });
+        let (goal, limits) = (problem.goal(0)?, budget.size_limit());
         let mut encoder = Encoder::new(&problem.system, problem.model(), &goal, Settings::default(), limits)?;
         let refutes = encoder.encode(Bound::of(bound))?;
         let (mut picks, mut situations) = (Vec::new(), Vec::new());

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use episat_encoders::aiger::{self, Dialect, Graph};
-use episat_encoders::bmc::{Bound, Encoder, Encoding, Limits, Settings};
+use episat_encoders::bmc::{Bound, Encoder, Encoding, Settings};
 use episat_encoders::dimacs::Cnf;
 use episat_encoders::goal::Goal;
 use episat_encoders::machine::bare_system;
@@ -132,6 +132,10 @@ impl Sizes {
         ]
     }
 
+    pub(super) fn of_clauses(variables: usize, clauses: usize) -> Sizes {
+        Sizes { variables: Some(variables), clauses: Some(clauses), ..Sizes::default() }
+    }
+
     fn of_circuit(graph: &Graph) -> Sizes {
         let [inputs, latches, gates] = [graph.input_count(), graph.latch_count(), graph.gate_count()].map(Some);
         Sizes { inputs, latches, gates, ..Sizes::default() }
@@ -158,10 +162,6 @@ impl Emitted<'_> {
             None => save(path, self.write),
         }
     }
-}
-
-fn limits(budget: &Budget) -> Limits<'static> {
-    Limits { size: budget.circuit_size(), is_interrupted: &|| false }
 }
 
 fn unwritable(cause: io::Error) -> Error {
@@ -191,8 +191,7 @@ pub fn emit<T>(
     let comments = request.comments(problem, question);
     if !request.style.is_plain() {
         return Listed::build(problem, question, request.style, |listed| {
-            let (variables, clauses) = (Some(listed.listing.nodes.len()), Some(listed.listing.clauses.len()));
-            let sizes = Sizes { variables, clauses, ..Sizes::default() };
+            let sizes = Sizes::of_clauses(listed.listing.nodes.len(), listed.listing.clauses.len());
             let summary = summary(sizes.in_words(), question);
             deliver(Emitted { write: &|out| listed.write(&comments, out), map: Some(&|| listed.map()), sizes, summary })
         });
@@ -200,14 +199,13 @@ pub fn emit<T>(
     let mut instance = match bound {
         None => CircuitInstance::unbounded(problem, question, None, request.dialect, budget)?,
         Some(bound) => {
-            let mut encoder = Encoder::new(&problem.system, problem.model(), &goal, question.settings, limits(budget))?;
+            let mut encoder =
+                Encoder::new(&problem.system, problem.model(), &goal, question.settings, budget.size_limit())?;
             let root = encoder.encode(Bound::of(bound))?;
             if kind == Kind::Dimacs {
                 let instance = CnfInstance::new(problem, question, &encoder, root);
                 let counts = &instance.cnf.clausifier;
-                let (variables, clauses) =
-                    (Some(counts.variable_count() as usize), Some(counts.clause_count() as usize));
-                let sizes = Sizes { variables, clauses, ..Sizes::default() };
+                let sizes = Sizes::of_clauses(counts.variable_count() as usize, counts.clause_count() as usize);
                 let write = &|out: &mut dyn Write| instance.cnf.write(&comments, out);
                 let summary = summary(sizes.in_words(), question);
                 return Ok(deliver(Emitted { write, map: Some(&|| instance.map()), sizes, summary })?);
@@ -235,7 +233,7 @@ fn qbf(
     }
     problem.require_plain(question.formula)?;
     let rounds = question.bound.unwrap_or_default();
-    let qbf = Quantified::new(&problem.system, problem.model(), specification.formula, rounds, limits(budget))?;
+    let qbf = Quantified::new(&problem.system, problem.model(), specification.formula, rounds, budget.size_limit())?;
     Ok(QbfInstance::new(question, &qbf, kind, comments).map_err(unwritable)?)
 }
 
@@ -245,7 +243,7 @@ pub fn emit_system(
     request: &Request,
     deliver: impl FnOnce(Emitted) -> Result<(), Error>,
 ) -> Result<(), Failure> {
-    let machine = bare_system(&problem.system, problem.model(), request.dialect, limits(&Budget::unlimited()))?;
+    let machine = bare_system(&problem.system, problem.model(), request.dialect, Budget::unlimited().size_limit())?;
     let (graph, _) = aiger::build(machine.circuit(), &machine.netlist);
     let (bytes, sizes) =
         (graph.to_bytes(request.format == Format::Aag).map_err(unwritable)?, Sizes::of_circuit(&graph));
@@ -260,7 +258,7 @@ pub fn least_bound(problem: &Problem, request: &Request, most: usize) -> Result<
     let problem = finite.as_ref().unwrap_or(problem);
     let goal = problem.goal(request.formula)?;
     let settings = request.settings(problem, &goal, budget)?;
-    let mut encoder = Encoder::new(&problem.system, problem.model(), &goal, settings, limits(budget))?;
+    let mut encoder = Encoder::new(&problem.system, problem.model(), &goal, settings, budget.size_limit())?;
     for bound in 0..=most {
         let root = encoder.encode(Bound::of(bound))?;
         let (cnf, mut solver) = (Cnf::new(encoder.circuit(), root), Embedded::new());

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::io::{self, Write};
 
-use episat_encoders::bmc::{Bound, Encoder, Group, Legend, Limits};
+use episat_encoders::bmc::{Bound, Encoder, Group, Legend};
 use episat_encoders::circuit::Lit;
 use episat_encoders::dimacs::{write_clauses, write_comments};
 use episat_encoders::listing::Listing;
@@ -59,7 +59,7 @@ impl Listed<'_> {
         deliver: impl FnOnce(&Listed) -> Result<T, Error>,
     ) -> Result<T, Failure> {
         let (model, goal) = (Model::with_sources(&problem.system), problem.goal(question.formula)?);
-        let limits = Limits { size: Budget::unlimited().circuit_size(), is_interrupted: &|| false };
+        let limits = Budget::unlimited().size_limit();
         let mut encoder = Encoder::new(&problem.system, &model, &goal, question.settings, limits)?;
         let root = encoder.encode(Bound::of(question.bound.unwrap_or_default()))?;
         let (encoder, legend) = (&encoder, OnceCell::new());

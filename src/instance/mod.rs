@@ -66,7 +66,7 @@ fn save_with_map<'a>(
 }
 
 /// The whole of a file, which may be compressed.
-pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
+fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     xz::open(path).and_then(|mut file| file.read_to_end(&mut bytes)).map_err(Error::reading(path)).map(|_| bytes)
 }

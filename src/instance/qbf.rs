@@ -74,9 +74,8 @@ impl QbfInstance {
 }
 
 fn size_of(prenex: &Prenex) -> Sizes {
-    let (variables, clauses) =
-        (Some(prenex.clausifier.variable_count() as usize), Some(prenex.clause_count() as usize));
-    Sizes { variables, clauses, blocks: Some(prenex.blocks.len()), ..Sizes::default() }
+    let matrix = Sizes::of_clauses(prenex.clausifier.variable_count() as usize, prenex.clause_count() as usize);
+    Sizes { blocks: Some(prenex.blocks.len()), ..matrix }
 }
 
 /// Checks values for the outermost block of a QDIMACS file of ours: the clauses must be satisfiable with them when all

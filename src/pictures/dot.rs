@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::scene::{Label, Scene, arrival};
+use super::scene::{Label, Scene};
 use crate::markup::dot_string;
 
 fn joined(labels: Vec<Label>) -> String {
@@ -18,7 +18,7 @@ pub fn write_dot(scene: &Scene, out: &mut dyn Write) -> io::Result<()> {
             writeln!(out, "    s{number}_{position} [label={}];", joined(scene.state_labels(number, position)))?;
         }
         for position in 0..path.actions.len() {
-            let (to, label) = (arrival(path, position), joined(scene.action_labels(number, position)));
+            let (to, label) = (path.arrival(position), joined(scene.action_labels(number, position)));
             writeln!(out, "    s{number}_{position} -> s{number}_{to} [label={label}];")?;
         }
         writeln!(out, "  }}")?;

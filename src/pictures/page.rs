@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use episat_encoders::system::System;
 use serde_json::{Value, json};
 
-use super::scene::{Scene, arrival};
+use super::scene::Scene;
 use super::write_svg;
 use crate::markup::escaped;
 use crate::witness::Path;
@@ -60,7 +60,7 @@ fn path_data(scene: &Scene, path: &Path) -> Value {
     let step = |position: usize| {
         let actions =
             path.actions[position].iter().map(|&(agent, action)| (agent, &system.agents[agent].actions[action]));
-        json!({"actions": Vec::from_iter(actions), "delay": scene.delay(path, position), "to": arrival(path, position)})
+        json!({"actions": Vec::from_iter(actions), "delay": scene.delay(path, position), "to": path.arrival(position)})
     };
     let link = path.link.as_ref().map(|link| {
         let (position, words) = scene.link(path, &link.kind);

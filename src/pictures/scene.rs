@@ -8,7 +8,7 @@ use episat_encoders::system::{AgentId, System, VariableId};
 use episat_encoders::timed::{fraction, in_ticks};
 
 use crate::shorten::{counted, shortened};
-use crate::witness::{LinkKind, Path, Subject, Witness};
+use crate::witness::{LinkKind, Path, Subject, Witness, differences, value};
 
 /// So many agents are all shown, and of more, at most so many.
 const MOST_AGENTS: usize = 8;
@@ -35,15 +35,6 @@ impl Label {
     }
 }
 
-pub(super) fn changes<'a>(before: &'a [i64], after: &'a [i64]) -> impl Iterator<Item = VariableId> + 'a {
-    (0..after.len()).filter(|&variable| before[variable] != after[variable])
-}
-
-/// Where the action at this position leads.
-pub(super) fn arrival(path: &Path, position: usize) -> usize {
-    path.loops_to.filter(|_| position + 1 == path.states.len()).unwrap_or(position + 1)
-}
-
 impl<'a> Scene<'a> {
     pub fn new(system: &'a System, witness: &'a Witness) -> Scene<'a> {
         // An agent matters most if a link is about it, then by how often it changes, and then if the formula names it.
@@ -55,7 +46,7 @@ impl<'a> Scene<'a> {
                 _ => {}
             }
             let befores = std::iter::once(&witness.paths[0].states[0]).chain(&path.states);
-            for variable in befores.zip(&path.states).flat_map(|(before, after)| changes(before, after)) {
+            for variable in befores.zip(&path.states).flat_map(|(before, after)| differences(before, after)) {
                 weights[system.variables[variable].owner].1 += usize::from(!system.is_clock(variable));
             }
         }
@@ -93,13 +84,13 @@ impl<'a> Scene<'a> {
         let (system, paths) = (&self.system, &self.witness.paths);
         let (state, root) = (&paths[number].states[position], &paths[0].states[0]);
         let (mut variables, caption): (Vec<_>, _) = match (position.checked_sub(1), &paths[number].link) {
-            (Some(before), _) => (changes(&paths[number].states[before], state).collect(), String::new()),
+            (Some(before), _) => (differences(&paths[number].states[before], state), String::new()),
             (None, None) => ((0..state.len()).collect(), "initial".into()),
             (None, Some(link)) if link.kind == LinkKind::Continues => {
                 (Vec::new(), format!("is {}.{}", link.path, link.position))
             }
             (None, Some(_)) if state == root => (Vec::new(), "is 0.0".into()),
-            (None, Some(_)) => (changes(root, state).collect(), "initial, as 0.0 but".into()),
+            (None, Some(_)) => (differences(root, state), "initial, as 0.0 but".into()),
         };
         let count = variables.len();
         // Any change is worth a line if there is room, but a value that stays is not.
@@ -108,26 +99,21 @@ impl<'a> Scene<'a> {
         variables.truncate(MOST_LINES);
         let more = (count > variables.len())
             .then(|| Label::plain(format!("and {}", counted(count - variables.len(), "other variable"))));
-        let value = |variable: VariableId| {
-            let text =
-                format!("{} = {}", system.full_name(variable), system.variables[variable].domain.show(state[variable]));
+        let label = |variable: VariableId| {
+            let text = value(system, state, variable);
             Label { variable: Some(variable), ..Label::plain(shortened(&text, LONGEST_LINE).into()) }
         };
         let name = Label::plain(format!("{number}.{position}  {caption}").trim_end().into());
-        [name].into_iter().chain(variables.into_iter().map(value)).chain(more).collect()
+        [name].into_iter().chain(variables.into_iter().map(label)).chain(more).collect()
     }
 
     pub(super) fn delay(&self, path: &Path, position: usize) -> Option<String> {
-        path.delays
-            .get(position)
-            .copied()
-            .flatten()
-            .map(|delay| format!("wait {}", fraction(delay, self.witness.ticks)))
+        path.delay(position).map(|delay| format!("wait {}", fraction(delay, self.witness.ticks)))
     }
 
     pub(super) fn action_labels(&self, number: usize, position: usize) -> Vec<Label> {
         let (agents, path) = (&self.system.agents, &self.witness.paths[number]);
-        let is_timed_loop = !path.delays.is_empty() && arrival(path, position) <= position;
+        let is_timed_loop = !path.delays.is_empty() && path.arrival(position) <= position;
         let returns = is_timed_loop.then(|| Label::plain("back to the same region".into()));
         if let Some(delay) = self.delay(path, position) {
             return [Label::plain(delay)].into_iter().chain(returns).collect();
@@ -161,7 +147,7 @@ fn named_agents(system: &System, witness: &Witness) -> Vec<AgentId> {
     for id in system.formulas.subformulas(&[system.specifications[index].formula]) {
         if let Formula::Proposition(proposition) = system.formulas[id] {
             let condition = &system.propositions[proposition].condition;
-            crate::semantics::each_variable(condition, &mut |variable| agents.push(system.variables[variable].owner));
+            condition.each_variable(&mut |variable| agents.push(system.variables[variable].owner));
         }
     }
     agents.sort_unstable();

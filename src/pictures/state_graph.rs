@@ -13,6 +13,7 @@ use crate::error::{Error, Failure};
 use crate::markup::dot_string;
 use crate::semantics::{InitialStates, JointAction, State, Stepper, holds};
 use crate::shorten::counted;
+use crate::witness::value;
 
 /// A few states can still have very many joint actions.
 const STEPS_PER_STATE: usize = 1000;
@@ -57,10 +58,7 @@ impl<'a> StateGraph<'a> {
 
     fn state_label(&self, number: usize) -> String {
         let (system, state) = (self.system, &self.states[number]);
-        let value = |(variable, &value): (usize, &i64)| {
-            format!("{} = {}", system.full_name(variable), system.variables[variable].domain.show(value))
-        };
-        let mut lines = Vec::from_iter(state.iter().enumerate().take(MOST_LINES).map(value));
+        let mut lines = Vec::from_iter((0..state.len().min(MOST_LINES)).map(|variable| value(system, state, variable)));
         lines.extend(
             (state.len() > MOST_LINES).then(|| format!("and {}", counted(state.len() - MOST_LINES, "other variable"))),
         );

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::scene::{Label, Scene, arrival};
+use super::scene::{Label, Scene};
 use crate::markup::escaped;
 use crate::shorten::shortened;
 use crate::witness::LinkKind;
@@ -143,7 +143,7 @@ fn write_path(
         }
         writeln!(out, "</g>")?;
         let Some(action) = &row.action else { continue };
-        let target = arrival(&scene.witness.paths[number], position);
+        let target = scene.witness.paths[number].arrival(position);
         let (kind, rest) = match target > position {
             true => ("", String::new()),
             false => (" loop", format!("H{}V{}H{left}", left - 20, rows[target].top + 18)),

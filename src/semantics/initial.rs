@@ -32,7 +32,7 @@ impl<'a> InitialStates<'a> {
                 continue;
             }
             let mut is_constant = true;
-            each_variable(conjunct, &mut |variable| {
+            conjunct.each_variable(&mut |variable| {
                 is_constant = false;
                 if !conjuncts_of[variable].last().is_some_and(|&last| std::ptr::eq(last, conjunct)) {
                     conjuncts_of[variable].push(conjunct);
@@ -93,7 +93,7 @@ impl<'a> InitialStates<'a> {
             Condition::Or(operands) => any(operands, true),
             _ => {
                 let mut is_fixed = true;
-                each_variable(condition, &mut |variable| is_fixed &= self.low[variable] == self.high[variable]);
+                condition.each_variable(&mut |variable| is_fixed &= self.low[variable] == self.high[variable]);
                 if is_fixed { Some(holds(self.system, condition, &self.low)) } else { self.by_ranges(condition) }
             }
         }
@@ -124,26 +124,5 @@ impl<'a> InitialStates<'a> {
                 corners.into_iter().min().zip(corners.into_iter().max())
             }),
         }
-    }
-}
-
-pub fn each_variable(condition: &Condition, visit: &mut impl FnMut(VariableId)) {
-    match condition {
-        Condition::Constant(_) | Condition::Takes(..) | Condition::Defined(_) => {}
-        Condition::Is(variable, _) => visit(*variable),
-        Condition::SameName(left, right) => [*left, *right].into_iter().for_each(visit),
-        Condition::Compare(test) => [&test.left, &test.right].into_iter().for_each(|term| each_in_term(term, visit)),
-        Condition::Not(body) => each_variable(body, visit),
-        Condition::And(operands) | Condition::Or(operands) | Condition::Xor(operands) => {
-            operands.iter().for_each(|operand| each_variable(operand, visit));
-        }
-    }
-}
-
-pub(super) fn each_in_term(term: &Term, visit: &mut impl FnMut(VariableId)) {
-    match term {
-        Term::Constant(_) => {}
-        Term::Variable(variable) => visit(*variable),
-        Term::Sum(operands) | Term::Product(operands) => operands.iter().for_each(|o| each_in_term(&o.term, visit)),
     }
 }

@@ -19,7 +19,7 @@ mod tableau;
 pub use evaluate::holds;
 pub use explore::Exploration;
 pub use graph::{Fragment, Graph};
-pub use initial::{InitialStates, each_variable};
+pub use initial::InitialStates;
 pub use label::{Labelling, Labels};
 pub use product::Run;
 pub use step::{JointAction, Stepper, advance};

@@ -16,7 +16,7 @@ use episat_encoders::system::AgentId;
 pub use assignment::Reader;
 pub use json::{Document, action_entry, state_entry, values_entry};
 pub use replay::{check_link, replay};
-pub use text::{joint_action, values, write_text};
+pub use text::{differences, joint_action, value, values, write_text};
 
 use crate::budget::Budget;
 use crate::error::{Error, Failure};
@@ -80,6 +80,18 @@ pub struct Path {
     /// With clocks, one for each action: the time that passes instead, if any does. Its action is then empty.
     pub delays: Vec<Option<i64>>,
     pub loops_to: Option<usize>,
+}
+
+impl Path {
+    /// The position that the action at this one leads to.
+    pub fn arrival(&self, position: usize) -> usize {
+        self.loops_to.filter(|_| position + 1 == self.states.len()).unwrap_or(position + 1)
+    }
+
+    /// The time that passes in place of the action at this position.
+    pub fn delay(&self, position: usize) -> Option<i64> {
+        self.delays.get(position).copied().flatten()
+    }
 }
 
 /// The state of an earlier path that a path is about.

@@ -63,8 +63,6 @@ fn why_stuck(stepper: &Stepper, state: &[i64]) -> String {
 
 fn write_steps(system: &System, witness: &Witness, number: usize, out: &mut dyn Write) -> io::Result<()> {
     let path = &witness.paths[number];
-    let differences =
-        |a: &[i64], b: &[i64]| (0..b.len()).filter(|&variable| a[variable] != b[variable]).collect::<Vec<_>>();
     let (root, first) = (&witness.paths[0].states[0], &path.states[0]);
     let start = match &path.link {
         None => format!("initial: {}", values(system, first, 0..first.len())),
@@ -74,11 +72,11 @@ fn write_steps(system: &System, witness: &Witness, number: usize, out: &mut dyn 
     };
     writeln!(out, "    {number}.0  {start}")?;
     for (position, action) in path.actions.iter().enumerate() {
-        let arrives = path.loops_to.filter(|_| position + 1 == path.states.len()).unwrap_or(position + 1);
+        let arrives = path.arrival(position);
         let changed = differences(&path.states[position], &path.states[arrives]);
-        match path.delays.get(position) {
-            Some(&Some(delay)) => writeln!(out, "           | wait {}", fraction(delay, witness.ticks))?,
-            _ => writeln!(out, "           | {}", joint_action(system, action, &changed))?,
+        match path.delay(position) {
+            Some(delay) => writeln!(out, "           | wait {}", fraction(delay, witness.ticks))?,
+            None => writeln!(out, "           | {}", joint_action(system, action, &changed))?,
         }
         if arrives <= position {
             let place = if path.delays.is_empty() { "" } else { "the region of " };
@@ -126,8 +124,16 @@ pub fn joint_action(system: &System, action: &JointAction, changed: &[VariableId
 }
 
 pub fn values(system: &System, state: &[i64], variables: impl ExactSizeIterator<Item = VariableId>) -> String {
-    let value = |v: VariableId| format!("{} = {}", system.full_name(v), system.variables[v].domain.show(state[v]));
-    list(variables.map(value), "no variable")
+    list(variables.map(|variable| value(system, state, variable)), "no variable")
+}
+
+pub fn differences(one: &[i64], other: &[i64]) -> Vec<VariableId> {
+    (0..other.len()).filter(|&variable| one[variable] != other[variable]).collect()
+}
+
+/// As in `Clock.n = 3`.
+pub fn value(system: &System, state: &[i64], variable: VariableId) -> String {
+    format!("{} = {}", system.full_name(variable), system.variables[variable].domain.show(state[variable]))
 }
 
 fn list(items: impl ExactSizeIterator<Item = String>, if_empty: &str) -> String {

@@ -10,7 +10,7 @@ const DECODE: &str = "decode hard.cnf --certify --solver-file solvers.toml";
 
 /// `hard.cnf` is unsatisfiable, but not by propagation alone. `easy.cnf` is satisfiable.
 fn instances() -> Folder {
-    let folder = Folder::with_model(clock(&[]).episat("gen tgc-interleaved -n 3").stdout);
+    let folder = generated("tgc-interleaved -n 3");
     folder.episat("emit model.ispl -k 8 -o hard.cnf").exits(0);
     folder.write("clock.ispl", clock_text(&[FALSE_AT_3]));
     folder.episat("emit clock.ispl -k 5 -o easy.cnf").exits(0);

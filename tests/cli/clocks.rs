@@ -14,10 +14,6 @@ fn assert_change_refused(old: &str, new: &str, fault: &str) {
     assert_refused(&text.replacen(old, new, 1), fault);
 }
 
-fn generated(arguments: &str) -> Folder {
-    Folder::with_model(Folder::with_model("").episat(&format!("gen {arguments}")).exits(0).stdout)
-}
-
 #[test]
 fn the_oven_itself_is_accepted() {
     let formulas = ["EF(0,1) hot", "EF[0,0] warm", "AG (warm -> AF[0,2] hot)", "EF EG warm", "E(!hot U[2,inf) hot)"];

@@ -9,6 +9,7 @@ use crate::fixtures::*;
 use crate::support::{EPISAT, Folder, Run};
 
 const MAP: &str = "out.cnf.map.json";
+const NEWEST_MAP_VERSION: u64 = 2;
 
 /// Has a satisfiable `out.cnf`, its map and its `answer`.
 fn solved() -> Folder {
@@ -144,7 +145,7 @@ fn a_missing_damaged_or_newer_map_is_named() {
         (with("layout", json!(null)), "damaged"),
         (with("formula", json!(9)), "no formula 9"),
         (with("model", json!("Agent")), MAP),
-        (with("version", json!(1000)), "needs a newer episat"),
+        (with("version", json!(NEWEST_MAP_VERSION + 1)), "needs a newer episat"),
     ];
     for (damaged, fault) in maps {
         folder.write(MAP, damaged);

@@ -20,8 +20,7 @@ fn assert_verdicts(folder: &Folder, verdicts: &[bool]) {
 #[test]
 fn counts_beyond_64_bits_are_exact() {
     for (family, count) in [("tgc -n 70", 72 << 69), ("fgpp -n 25", 4 * 9_u128.pow(25))] {
-        let folder = Folder::with_model("");
-        folder.write("model.ispl", folder.episat(&format!("gen {family}")).exits(0).stdout);
+        let folder = generated(family);
         assert_count(&folder, count);
         assert_eq!(folder.episat("count model.ispl --jobs 1").exits(0).stdout, format!("{count}\n"));
     }

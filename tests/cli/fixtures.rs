@@ -67,6 +67,11 @@ pub fn oven(formulas: &[&str]) -> Folder {
     Folder::with_model(oven_text(formulas))
 }
 
+/// With the model that `gen` prints for these arguments.
+pub fn generated(arguments: &str) -> Folder {
+    Folder::with_model(Folder::with_model("").episat(&format!("gen {arguments}")).exits(0).stdout)
+}
+
 pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }

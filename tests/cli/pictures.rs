@@ -66,7 +66,7 @@ fn the_page_steps_marks_changes_and_shows_one_view() {
 
 #[test]
 fn of_500_agents_the_page_shows_those_that_matter() {
-    let folder = Folder::with_model(clock(&[]).episat("gen ftc -n 500").stdout);
+    let folder = generated("ftc -n 500");
     folder.episat("check model.ispl --engine bmc --trace page.html").exits(1);
     let seen = in_browser(
         &folder,

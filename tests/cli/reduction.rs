@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::fixtures::generated;
 use crate::support::{Folder, verdict};
 
 /// An agent that starts at 0. An edge is a guard, an action and the next location.
@@ -34,10 +35,6 @@ fn two_walkers(formula: &str) -> Folder {
     model(&agents, "p if Ann.s = 1; q if Bob.s = 1;", formula)
 }
 
-fn family(name: &str, size: usize) -> Folder {
-    Folder::with_model(Folder::with_model("").episat(&format!("gen {name} -n {size}")).stdout)
-}
-
 fn entries(folder: &Folder, options: &str) -> Vec<Value> {
     folder.episat(&format!("check model.ispl --json {options}")).exits_among(&[0, 1, 3]).formulas()
 }
@@ -52,7 +49,7 @@ fn assert_reduced_verdict(folder: &Folder, holds: bool) {
 #[test]
 fn the_reduced_train_gate_controller_grows_linearly() {
     for trains in [2, 3, 10, 200] {
-        let entries = entries(&family("tgc-interleaved", trains), "--engine explicit");
+        let entries = entries(&generated(&format!("tgc-interleaved -n {trains}")), "--engine explicit");
         assert_eq!(entries.len(), 2);
         for entry in entries {
             assert_eq!(entry["verdict"], "true");
@@ -112,7 +109,7 @@ fn the_report_says_whether_and_why() {
     }
     let text = two_walkers("AF p").episat("check model.ispl --engine explicit").exits(0).stdout;
     assert!(text.contains("decided by explicit (partial order reduction: 3 states)"), "{text}");
-    assert!(entries(&family("tgc", 2), "--engine explicit")[0].get("reduction").is_none());
+    assert!(entries(&generated("tgc -n 2"), "--engine explicit")[0].get("reduction").is_none());
 }
 
 #[test]
@@ -150,7 +147,7 @@ fn parallel_steps_are_refused_where_they_are_not_sound() {
         (two_walkers("EF p"), "-o out.cnf --encoding penczek-lomuscio", "encoding path-sets"),
         (two_walkers("EF p"), "-o out.aig", "give -k too"),
         (two_walkers("EF p"), "-o out.qdimacs", "no parallel steps"),
-        (family("tgc", 2), "-o out.cnf", "interleaved system"),
+        (generated("tgc -n 2"), "-o out.cnf", "interleaved system"),
     ] {
         let run = folder.episat(&format!("emit model.ispl --parallel-steps {options}")).exits(2);
         assert!(run.stderr.contains(message), "{run}");

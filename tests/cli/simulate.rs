@@ -52,7 +52,7 @@ fn a_bad_command_ends_a_script_but_not_a_session_at_a_terminal() {
 #[test]
 fn a_seed_fixes_the_run_also_among_very_many_choices() {
     for family in ["tgc", "tgc-interleaved"] {
-        let folder = Folder::with_model(clock(&[]).episat(&format!("gen {family} -n 200")).stdout);
+        let folder = generated(&format!("{family} -n 200"));
         let [one, again, other] = [1, 1, 2]
             .map(|seed| folder.episat(&format!("{PROMPT} --seed {seed} --steps 30")).exits(0).prints("\n30 ").stdout);
         assert!(one == again && one != other);

@@ -22,13 +22,9 @@ impl Tally {
         *self.counts.entry(case.into()).or_default() += usize::from(occurred);
     }
 
-    pub fn count(&self, case: &str) -> usize {
-        self.counts.get(case).copied().unwrap_or(0)
-    }
-
     #[track_caller]
     pub fn require(&self, case: &str, least: usize) {
-        let count = self.count(case);
+        let count = self.counts.get(case).copied().unwrap_or(0);
         println!("{count:6} {case}");
         assert!(count >= least || !self.is_full_run, "`{case}` occurred fewer than {least} times: {:#?}", self.counts);
     }

@@ -245,9 +245,11 @@ impl<'a> Unrolling<'a> {
         Notes::copy(&mut self.notes, model, &mut self.image, &self.after_choice, &mut self.circuit, topic);
         let in_range = self.image.get(model.in_range);
         let mut bits: Vec<Lit> = model.next.iter().map(|&bit| self.image.get(bit)).collect();
-        for variable in (0..self.system.variables.len()).take(if self.keeps_states { usize::MAX } else { 0 }) {
-            self.enter(topic(Source::NextValue(variable)));
-            bits[model.coding.bits(variable)].iter_mut().for_each(|bit| *bit = self.circuit.copy_of(*bit));
+        if self.keeps_states {
+            for variable in 0..self.system.variables.len() {
+                self.enter(topic(Source::NextValue(variable)));
+                bits[model.coding.bits(variable)].iter_mut().for_each(|bit| *bit = self.circuit.copy_of(*bit));
+            }
         }
         self.enter(outer);
         let next = self.add_state(bits, Origin::Step { from, moves: choices.inputs, effects });

@@ -119,12 +119,6 @@ fn in_condition(system: &System, condition: &Condition, visit: &mut dyn FnMut(Ve
 }
 
 fn with_variables_of(mut found: Vec<VariableId>, term: &Term) -> Vec<VariableId> {
-    match term {
-        Term::Constant(_) => {}
-        Term::Variable(variable) => found.push(*variable),
-        Term::Sum(operands) | Term::Product(operands) => {
-            found = operands.iter().map(|operand| &operand.term).fold(found, with_variables_of);
-        }
-    }
+    term.each_variable(&mut |variable| found.push(variable));
     found
 }

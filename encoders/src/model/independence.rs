@@ -11,7 +11,7 @@
 
 use super::Model;
 use super::facts::{Facts, Subject, ValueSet, variable_test};
-use crate::system::{AgentId, Assignment, Condition, System, Term, Value, VariableId};
+use crate::system::{AgentId, Assignment, Condition, System, Value};
 
 /// What the states inside a step must have in common with its first state.
 #[derive(Default)]
@@ -126,24 +126,11 @@ fn dependences(system: &System, watched: &Watched) -> Vec<Dependence> {
     while let Some(condition) = pending.pop() {
         match (variable_test(system, condition, true), condition) {
             (Some((variable, values)), _) => dependences[variable].tests.push(values),
-            (_, Condition::Constant(_) | Condition::Takes(..) | Condition::Defined(_)) => {}
-            (_, &Condition::Is(variable, _)) => whole.push(variable),
-            (_, &Condition::SameName(left, right)) => whole.extend([left, right]),
-            (_, Condition::Compare(test)) => {
-                [&test.left, &test.right].into_iter().for_each(|t| add_read(t, &mut whole))
-            }
             (_, Condition::Not(body)) => pending.push(body),
             (_, Condition::And(parts) | Condition::Or(parts) | Condition::Xor(parts)) => pending.extend(parts),
+            (_, atom) => atom.each_variable(&mut |variable| whole.push(variable)),
         }
     }
     whole.into_iter().for_each(|variable| dependences[variable].on_any_change = true);
     dependences
-}
-
-fn add_read(term: &Term, variables: &mut Vec<VariableId>) {
-    match term {
-        Term::Constant(_) => {}
-        Term::Variable(variable) => variables.push(*variable),
-        Term::Sum(operands) | Term::Product(operands) => operands.iter().for_each(|o| add_read(&o.term, variables)),
-    }
 }

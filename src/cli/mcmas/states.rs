@@ -47,8 +47,8 @@ impl<'a> Numbered<'a> {
             let end = numbers[numbers.len() - 1];
             numbers.extend(path.loops_to.map(|start| numbers[start]));
             for (position, (pair, action)) in numbers.windows(2).zip(&path.actions).enumerate() {
-                let delay = path.delays.get(position).copied().flatten();
-                let label = delay.map(|delay| format!("label=\"wait {}\"", fraction(delay, witness.ticks)));
+                let label =
+                    path.delay(position).map(|delay| format!("label=\"wait {}\"", fraction(delay, witness.ticks)));
                 edges.insert((pair[0], pair[1], label.unwrap_or_else(|| action_label(system, action))));
             }
             sequences.push(numbers);

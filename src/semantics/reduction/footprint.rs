@@ -5,7 +5,6 @@ use episat_encoders::system::{ActionId, Agent, AgentId, Condition, EvolutionLine
 use rustc_hash::FxHashMap;
 
 use crate::budget::{Budget, GaveUp};
-use crate::semantics::initial::{each_in_term, each_variable};
 
 /// Position in [`Footprints::names`].
 pub type Name = usize;
@@ -91,7 +90,7 @@ fn guards(agent: &Agent) -> Vec<Vec<VariableId>> {
     let (mut guards, mut of_all_lines) = (vec![Vec::new(); agent.actions.len()], Vec::new());
     for line in &agent.protocol {
         let mut read = Vec::new();
-        each_variable(&line.condition, &mut |variable| read.push(variable));
+        line.condition.each_variable(&mut |variable| read.push(variable));
         line.actions.iter().for_each(|&action| add(&mut guards[action], read.iter().copied()));
         of_all_lines.extend(read);
     }
@@ -104,14 +103,14 @@ fn guards(agent: &Agent) -> Vec<Vec<VariableId>> {
 fn used_by(line: &EvolutionLine) -> Vec<VariableId> {
     let mut used = Vec::new();
     let mut note = |variable| used.push(variable);
-    each_variable(&line.condition, &mut note);
+    line.condition.each_variable(&mut note);
     for assignment in &line.assignments {
         note(assignment.variable);
         match &assignment.value {
             Value::Constant(_) => {}
-            Value::Truth(condition) => each_variable(condition, &mut note),
+            Value::Truth(condition) => condition.each_variable(&mut note),
             Value::NameOf(source) => note(*source),
-            Value::Number(term) => each_in_term(term, &mut note),
+            Value::Number(term) => term.each_variable(&mut note),
         }
     }
     tidy(&mut used);

@@ -7,7 +7,6 @@ use episat_encoders::system::{Condition, System, VariableId};
 
 use super::Demands;
 use crate::semantics::holds;
-use crate::semantics::initial::each_variable;
 
 pub struct Visibility<'a> {
     system: &'a System,
@@ -39,7 +38,7 @@ impl<'a> Visibility<'a> {
     pub fn new(system: &'a System, demands: &'a Demands<'a>) -> Self {
         let mut atoms_of = vec![Vec::new(); system.variables.len()];
         for (position, atom) in demands.atoms.iter().enumerate() {
-            each_variable(atom, &mut |variable| atoms_of[variable].push(position));
+            atom.each_variable(&mut |variable| atoms_of[variable].push(position));
         }
         atoms_of.iter_mut().for_each(Vec::dedup);
         Visibility { system, demands, atoms_of }
@@ -81,7 +80,7 @@ impl<'a> Visibility<'a> {
             Condition::Xor(operands) => fold(operands, false, |a, b| a != b, None),
             test => {
                 let (mut reads_others, mut reads_a_change) = (false, false);
-                each_variable(test, &mut |variable| {
+                test.each_variable(&mut |variable| {
                     reads_others |= step.used.binary_search(&variable).is_err();
                     reads_a_change |= step.before[variable] != step.after[variable];
                 });
