@@ -120,7 +120,7 @@ impl Certificate {
             let discharge = Discharge {
                 solver: &solver,
                 allowance: &options.control.budget_within(options.timeout, options.memory_limit),
-                threads: options.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)),
+                threads: options.cores(),
 
                 keep: options.keep.as_deref(),
                 name: format!("formula{formula}"),

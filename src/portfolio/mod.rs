@@ -77,7 +77,7 @@ impl Portfolio {
             Worker::start(method, memory, &warden, move |work| with_engine(method, &problem, &setup, work))
         };
         let workers = roster(&problem, &setup, memory).into_iter().map(start).collect::<Result<_, _>>()?;
-        let cores = setup.options.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+        let cores = setup.options.cores();
         Ok(Portfolio { problem, setup, workers, warden, memory, cores, stragglers: Vec::new(), prover: None })
     }
 

@@ -118,3 +118,10 @@ pub struct Options {
     /// A universal formula that an invariant proves is to come with the hardware competition's certificate.
     pub(crate) wants_witness_circuit: bool,
 }
+
+impl Options {
+    /// How many threads may work at a time.
+    pub(crate) fn cores(&self) -> usize {
+        self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+}

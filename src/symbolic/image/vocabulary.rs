@@ -1,11 +1,12 @@
 //! A model's variables and choices with their levels, and the simplest statements about them as diagrams.
 
-use episat_encoders::logic::{Formula, FormulaId, System, VariableId};
+use episat_encoders::logic::{AgentId, Formula, FormulaId, System, VariableId};
 use episat_encoders::transition::TransitionSystem;
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use crate::semantics::{Allowance, GaveUp};
-use crate::symbolic::bdd::{Bdd, BddManager, BddResult};
+use crate::symbolic::bdd::{Bdd, BddManager, BddResult, Level};
 use crate::symbolic::order::{Choices, Levels, dependencies, order};
 use crate::task::Problem;
 
@@ -76,6 +77,17 @@ impl<'a> Vocabulary<'a> {
             Input::Bit(variable, place) => self.diagrams.variable(self.levels.bits[variable][place]),
             Input::Choice(choice) => self.is_made(choice),
         }
+    }
+
+    /// The levels of the states, by those of the agents who see them.
+    pub fn levels_by_seers(&self, agents: &[AgentId]) -> IndexMap<Vec<AgentId>, Vec<Level>> {
+        let mut seers = vec![Vec::new(); self.system.variables.len()];
+        for &agent in agents {
+            self.system.local_state(agent).into_iter().for_each(|variable| seers[variable].push(agent));
+        }
+        let mut levels_of = IndexMap::<Vec<AgentId>, Vec<Level>>::new();
+        seers.into_iter().zip(&self.levels.bits).for_each(|(who, bits)| levels_of.entry(who).or_default().extend(bits));
+        levels_of
     }
 
     /// For assertions: the set depends on no choice and on no bit of the next state.

@@ -5,7 +5,6 @@
 //! not see is quantified where its selector says so.
 
 use episat_encoders::logic::{AgentId, GroupId, Relation};
-use indexmap::IndexMap;
 
 use super::label::{Labels, not_normal};
 use crate::evidence::{Selector, ValuationSet, Valuations};
@@ -32,15 +31,7 @@ impl Labels<'_> {
             }
         };
         if is_pooled {
-            let mut seers = vec![Vec::new(); vocabulary.system.variables.len()];
-            for &agent in agents {
-                vocabulary.system.local_state(agent).into_iter().for_each(|variable| seers[variable].push(agent));
-            }
-            let mut levels_of = IndexMap::<Vec<AgentId>, Vec<Level>>::new();
-            seers
-                .into_iter()
-                .zip(&vocabulary.levels.bits)
-                .for_each(|(who, bits)| levels_of.entry(who).or_default().extend(bits));
+            let mut levels_of = vocabulary.levels_by_seers(agents);
             // What nobody sees goes first, and then the lowest levels, which keeps the sets on the way small.
             levels_of
                 .sort_by_cached_key(|who, levels| (!who.is_empty(), std::cmp::Reverse(levels.iter().max().copied())));

@@ -9,7 +9,6 @@ use std::rc::Rc;
 use episat_encoders::circuit::Lit;
 use episat_encoders::logic::{AgentId, GroupId};
 use episat_encoders::obligations::{ClaimId, Claims, Leaf, Link, Modality};
-use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::symbolic::bdd::{Bdd, BddManager, BddResult, Level, LevelSet};
@@ -195,16 +194,8 @@ impl<'a> Fixpoints<'a> {
     /// The levels that the agents may not see, each with the members under which they do.
     pub fn unseen(&self, agents: &[AgentId], slot: Option<usize>) -> BddResult<Vec<(Vec<Level>, Bdd)>> {
         let (diagrams, vocabulary) = (self.diagrams(), &self.space.vocabulary);
-        let mut seers = vec![Vec::new(); vocabulary.system.variables.len()];
-        for &agent in agents {
-            vocabulary.system.local_state(agent).into_iter().for_each(|variable| seers[variable].push(agent));
-        }
-        let mut levels_of = IndexMap::<Vec<AgentId>, Vec<Level>>::new();
-        for (who, bits) in
-            seers.into_iter().zip(&vocabulary.levels.bits).filter(|(who, _)| slot.is_some() || who.is_empty())
-        {
-            levels_of.entry(who).or_default().extend(bits);
-        }
+        let mut levels_of = vocabulary.levels_by_seers(agents);
+        levels_of.retain(|who, _| slot.is_some() || who.is_empty());
         let is_member = |agent: AgentId| diagrams.variable(vocabulary.levels.selectors[agent][slot.unwrap_or(0)]);
         levels_of.into_iter().map(|(who, levels)| Ok((levels, diagrams.any(who.into_iter().map(is_member))?))).collect()
     }
