@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::model::Model;
 use super::{as_file, on_large_stack};
-use crate::evidence::{CERTIFICATE, Certified, Discharge, Refusal, Stated, Verifier, formula_position};
+use crate::evidence::{CERTIFICATE, Certified, Discharge, Recipient, Refusal, Stated, Verifier, formula_position};
 
 use crate::task::{Error, Options, Verdict, read_text, save};
 
@@ -142,6 +142,16 @@ impl Certificate {
             Ok(Verification { formula, text, verdict, validity, obligations: discharge.refuted.into_inner(), evidence })
         };
         options.control.unless_cancelled(on_large_stack(|| self.0.formulas.iter().map(verify).collect()))
+    }
+
+    /// Hands over the obligations without solving them. The certificate was made for this very model.
+    pub(crate) fn hand_over(&self, model: &Model, recipient: &dyn Recipient) -> Result<(), Refusal> {
+        let verifier = Verifier::new(&model.problem.system);
+        let hand_over = |Certified { index, text, verdict, evidence }: &Certified| {
+            let position = formula_position(&model.problem.system, *index, text).map_err(Refusal::Invalid)?;
+            verifier.verify(position, *verdict == Stated::True, evidence, recipient)
+        };
+        on_large_stack(|| self.0.formulas.iter().try_for_each(hand_over))
     }
 
     pub(super) fn of(certified: Certified) -> Certificate {

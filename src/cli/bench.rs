@@ -14,21 +14,15 @@ use flussab_cnf::cnf::{Config, Parser};
 use super::arguments::{self, Solvers};
 use super::output::{TextStream, print, print_json, save_or_print, warn};
 use crate::task::{Error, counted};
-use crate::tools::bench::{self, Campaign, Scores, Wishes};
+use crate::tools::bench::{self, Campaign, Conditions, Scores, Wishes};
 
 const EXIT_CODES: &str =
     "Exit code: 0; 4 a wrong answer or a disagreement; 3 some jobs have not run; 2 bad usage or input";
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Write a benchmark set from a TOML description
-    Make {
-        /// A TOML file
-        description: PathBuf,
-        /// The folder to make. It must be new or empty
-        #[arg(short, long, value_name = "SET")]
-        output: PathBuf,
-    },
+    /// Write a benchmark set from a TOML description, or resume doing so
+    Make(MakeArguments),
     /// Run every solver on every instance of a set, or resume doing so
     #[command(after_help = EXIT_CODES)]
     Run(RunArguments),
@@ -46,6 +40,27 @@ pub enum Command {
         #[arg(long, conflicts_with = "proof")]
         library: Option<String>,
     },
+}
+
+#[derive(clap::Args)]
+pub struct MakeArguments {
+    /// A TOML file, or - for standard input
+    description: PathBuf,
+    /// The folder to make. It must be new or empty. Until it is whole, the work is kept in SET.unfinished
+    #[arg(short, long, value_name = "SET")]
+    output: PathBuf,
+    /// A TOML file that defines solvers for the description's `seconds` (repeatable)
+    #[arg(long, value_name = "FILE")]
+    solver_file: Vec<PathBuf>,
+    /// The resident memory for each run of those solvers, such as 500M or 2G
+    #[arg(long, value_name = "SIZE", value_parser = arguments::bytes)]
+    memory_limit: Option<usize>,
+    /// Believe their unsatisfiable answers only once the proofs have been checked
+    #[arg(long)]
+    certify: bool,
+    /// As for `bench run` [default: built in]
+    #[arg(long, value_name = "CHECKER", requires = "certify")]
+    proof_checker: Option<String>,
 }
 
 #[derive(clap::Args)]
@@ -100,13 +115,7 @@ pub struct ReportArguments {
 
 pub fn run(command: Command) -> Result<u8, Error> {
     match command {
-        Command::Make { description, output } => {
-            let (instances, known) = bench::make(&description, &output, &tell)?;
-            print(|out| {
-                writeln!(out, "{}: {}, {known} with a known answer", output.display(), counted(instances, "instance"))
-            })?;
-            Ok(exit::SUCCESS)
-        }
+        Command::Make(arguments) => make(arguments),
         Command::Run(arguments) => run_campaign(arguments),
         Command::Report(arguments) => report(arguments),
         Command::Task { results, list, task } => bench::run_task(&results, &list, task).map(|()| exit::SUCCESS),
@@ -116,6 +125,17 @@ pub fn run(command: Command) -> Result<u8, Error> {
 
 fn tell(line: &str) {
     warn(line);
+}
+
+fn make(arguments: MakeArguments) -> Result<u8, Error> {
+    let MakeArguments { description, output, solver_file, memory_limit, certify, proof_checker } = arguments;
+    let memory_limit = memory_limit.map(|bytes| bytes as u64);
+    let conditions = Conditions { solver_files: solver_file, memory_limit, certify, proof_checker };
+    let (instances, known) = bench::make(&description, &output, &conditions, &tell)?;
+    print(|out| {
+        writeln!(out, "{}: {}, {known} with a known answer", output.display(), counted(instances, "instance"))
+    })?;
+    Ok(exit::SUCCESS)
 }
 
 fn run_campaign(arguments: RunArguments) -> Result<u8, Error> {

@@ -20,7 +20,8 @@ mod valuations;
 mod witness;
 
 pub use certificate::{
-    CERTIFICATE, Certified, ClaimProof, Discharge, Evidence, Invariant, Refusal, Stated, Verifier, views_are_exact,
+    CERTIFICATE, Certified, ClaimProof, Discharge, Evidence, Invariant, Recipient, Refusal, Stated, Verifier,
+    views_are_exact,
 };
 pub use explanation::{Answer, Explanation, Fact, Leaf, Next, Plan, Play, Row, Topic};
 pub use extract::{extract, extract_explanation};

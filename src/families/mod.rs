@@ -185,6 +185,18 @@ fn find(name: &str) -> Option<(&'static Family, bool)> {
     Some((family, stem != name))
 }
 
+/// The same, if the family has that size. No model is built.
+pub fn find_with_size(name: &str, size: usize) -> Result<(&'static Family, bool), Error> {
+    let Some((family, has_suffix)) = find(name) else {
+        let names: Vec<&str> = FAMILIES.iter().map(|family| family.name).collect();
+        return Err(Error::input(format!("there is no family `{name}`; there are {}", names.join(", "))));
+    };
+    if !family.sizes.contains(&size) {
+        return Err(Error::input(format!("{name} takes -n from {} to {}", family.sizes.start(), family.sizes.end())));
+    }
+    Ok((family, has_suffix))
+}
+
 /// One model of a family.
 pub struct Member {
     family: &'static Family,
@@ -197,17 +209,7 @@ pub struct Member {
 
 impl Member {
     pub fn new(name: &str, size: usize, asks_for_interleaved: bool, scale: Option<u64>) -> Result<Member, Error> {
-        let Some((family, has_suffix)) = find(name) else {
-            let names: Vec<&str> = FAMILIES.iter().map(|family| family.name).collect();
-            return Err(Error::input(format!("there is no family `{name}`; there are {}", names.join(", "))));
-        };
-        if !family.sizes.contains(&size) {
-            return Err(Error::input(format!(
-                "{name} takes -n from {} to {}",
-                family.sizes.start(),
-                family.sizes.end()
-            )));
-        }
+        let (family, has_suffix) = find_with_size(name, size)?;
         if scale.is_some() && !family.forms.has_clocks() {
             return Err(Error::input(format!("{} has no clocks, so --scale has nothing to multiply", family.name)));
         }

@@ -8,10 +8,8 @@ use super::error::Error;
 use super::files::read_text;
 use crate::ispl::with_plain_spaces;
 
-const VERSION: i64 = 1;
-
 /// The type must allow the key `version`.
-pub fn read_settings<T: DeserializeOwned>(path: &Path) -> Result<T, Error> {
+pub fn read_settings<T: DeserializeOwned>(path: &Path, newest: i64) -> Result<T, Error> {
     let bad = |fault: String| Error::input(format!("{}: {}", path.display(), fault.trim_end()));
     let mut text = with_plain_spaces(read_text(path)?);
     // Typographic quotes are for a file that was pasted from a page, and not for one that has them inside its strings.
@@ -20,9 +18,10 @@ pub fn read_settings<T: DeserializeOwned>(path: &Path) -> Result<T, Error> {
     }
     let table: toml::Table = text.parse().map_err(|fault| bad(with_advice(fault)))?;
     match table.get("version").map(toml::Value::as_integer) {
-        None | Some(Some(VERSION)) => toml::from_str(&text).map_err(|fault| bad(with_advice(fault))),
-        Some(Some(newer)) if newer > VERSION => Err(bad(format!("it has version {newer}, which needs a newer episat"))),
-        Some(_) => Err(bad(format!("`version` must be {VERSION}"))),
+        Some(Some(newer)) if newer > newest => Err(bad(format!("it has version {newer}, which needs a newer episat"))),
+        None | Some(Some(1..)) => toml::from_str(&text).map_err(|fault| bad(with_advice(fault))),
+        Some(_) if newest == 1 => Err(bad("`version` must be 1".into())),
+        Some(_) => Err(bad(format!("`version` must be from 1 to {newest}"))),
     }
 }
 

@@ -32,7 +32,7 @@ pub fn catalogue(files: &[PathBuf]) -> Result<Catalogue, Error> {
     for path in own.iter().chain(&variable("EPISAT_SOLVERS")).chain(files) {
         let path = &expand_home(path);
         let whole_path = std::path::absolute(path).map_err(Error::reading(path))?;
-        for (name, definition) in read_settings::<SolverFile>(path)?.solvers {
+        for (name, definition) in read_settings::<SolverFile>(path, 1)?.solvers {
             (catalogue.add(&name, definition, whole_path.parent().unwrap_or(Path::new("/"))))
                 .map_err(|fault| Error::input(format!("{}: solver `{name}`: {fault}", path.display())))?;
         }

@@ -9,6 +9,8 @@ use crate::support::{Folder, Run};
 /// Of DIMACS or QDIMACS. Gives the number of declared variables that no clause has.
 #[track_caller]
 fn assert_accepted(text: &str) -> usize {
+    let mut body = text.lines().skip_while(|line| line.starts_with('c'));
+    assert!(text.contains("c episat variable 1:") || !body.any(|line| line.starts_with('c')), "{text}");
     let mut lines = text.lines().filter(|line| !line.starts_with('c'));
     let header = lines.next().unwrap().strip_prefix("p cnf ").unwrap();
     let [variables, count] = header.split(' ').map(|word| word.parse().unwrap()).collect::<Vec<usize>>()[..] else {
@@ -46,6 +48,8 @@ fn kept_files_and_benchmark_sets_are_accepted() {
         folder.episat(&format!("check model.ispl --engine {engine} --keep kept")).exits(1);
     }
     folder.write("set.toml", "[[instances]]\nmodel = 'model.ispl'\nbounds = [4]\nformats = ['cnf', 'qdimacs']\n");
+    let obligations = "[[instances]]\nmodel = 'model.ispl'\nobligations = 'all'\nshuffle = 3";
+    folder.write("set.toml", folder.read("set.toml") + obligations);
     folder.episat("bench make set.toml -o set").exits(0);
     let texts = |name: &str| {
         let mut files = file_names(&folder.path(name));

@@ -6,6 +6,7 @@ mod auditing;
 mod bad_input;
 mod bench_folders;
 mod bench_make;
+mod bench_pick;
 mod bench_run;
 mod certificates;
 mod certify;

@@ -120,6 +120,14 @@ fn a_version_1_set_runs_and_its_campaign_is_reported() {
 }
 
 #[test]
+fn a_version_2_set_runs_and_its_description_is_read() {
+    let folder = samples("set-2");
+    assert_eq!(folder.read_json("set/index.json")["version"], 2);
+    folder.episat("bench run set -o results --solver picosat").exits(0).reports("[2/2]");
+    folder.episat("bench make set/picked.toml -o again").exits(0).prints("2 instances, 2 with a known answer");
+}
+
+#[test]
 fn a_version_2_campaign_is_reported() {
     let folder = samples("campaign-2");
     assert_eq!(folder.read_json("results/campaign.json")["version"], 2);

@@ -29,6 +29,14 @@ pub enum Refusal {
     Unwritable { path: PathBuf, cause: io::Error },
 }
 
+/// What the obligations of a verdict are handed to.
+pub trait Recipient {
+    fn allowance(&self) -> &Allowance;
+
+    /// `part` goes before each name.
+    fn take(&self, part: &str, obligations: &[Obligation]) -> Result<(), Refusal>;
+}
+
 /// For the obligations of one verdict.
 pub struct Discharge<'a> {
     pub solver: &'a Solver,
@@ -44,9 +52,13 @@ pub struct Discharge<'a> {
     pub refuted: AtomicUsize,
 }
 
-impl Discharge<'_> {
+impl Recipient for Discharge<'_> {
+    fn allowance(&self) -> &Allowance {
+        self.allowance
+    }
+
     /// Succeeds only if every one is unsatisfiable. After a refusal the rest are still kept, but not solved.
-    pub(super) fn all(&self, part: &str, obligations: &[Obligation]) -> Result<(), Refusal> {
+    fn take(&self, part: &str, obligations: &[Obligation]) -> Result<(), Refusal> {
         let (next, stop, refusal) = (AtomicUsize::new(0), self.allowance.stop.child(None), Mutex::new(None));
         let before = self.refuted.load(Relaxed);
         let work = || {
@@ -75,7 +87,9 @@ impl Discharge<'_> {
         debug_assert!(refusal.is_some() || self.refuted.load(Relaxed) == before + obligations.len());
         refusal.map_or(Ok(()), Err)
     }
+}
 
+impl Discharge<'_> {
     fn one(&self, name: &str, obligation: &Obligation, stop: &Stop) -> Result<(), Refusal> {
         self.allowance.check_time()?;
         if stop.poll() && self.keep.is_none() {

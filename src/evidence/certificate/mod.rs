@@ -13,7 +13,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
 use super::{Document, StoredFormat};
 use crate::semantics::State;
-pub use discharge::{Discharge, Refusal};
+pub use discharge::{Discharge, Recipient, Refusal};
 pub use verify::Verifier;
 pub use views::views_are_exact;
 

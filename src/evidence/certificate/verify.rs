@@ -10,7 +10,7 @@ use episat_encoders::transform::{Discretisation, StrategySpace};
 use episat_encoders::transition::TransitionSystem;
 use episat_encoders::unroll::Limits;
 
-use super::discharge::{Discharge, Refusal};
+use super::discharge::{Recipient, Refusal};
 use super::views::{action_tables, views_are_exact};
 use super::{ClaimProof, Evidence, Invariant};
 
@@ -41,23 +41,23 @@ impl<'a> Verifier<'a> {
         formula: usize,
         verdict: bool,
         evidence: &Evidence,
-        discharge: &Discharge,
+        recipient: &dyn Recipient,
     ) -> Result<(), Refusal> {
         let (system, specification) = (self.system, &self.system.specifications[formula]);
         match (evidence, &specification.extension) {
-            (Evidence::Witness(witness), None) => self.by_witness(formula, verdict, witness, discharge),
+            (Evidence::Witness(witness), None) => self.by_witness(formula, verdict, witness, recipient),
             _ if system.has_clocks() => {
-                Verifier::new(&Discretisation::of(system, formula).0).verify(formula, verdict, evidence, discharge)
+                Verifier::new(&Discretisation::of(system, formula).0).verify(formula, verdict, evidence, recipient)
             }
             (Evidence::Claims(proof), None | Some(Extension::GroupVariables(_))) => {
-                self.by_claims(formula, verdict, proof, "", discharge)
+                self.by_claims(formula, verdict, proof, "", recipient)
             }
-            (Evidence::Invariant(invariant), None) => self.by_invariant(formula, verdict, invariant, discharge),
+            (Evidence::Invariant(invariant), None) => self.by_invariant(formula, verdict, invariant, recipient),
             (Evidence::Strategies { views, exact, claims }, Some(Extension::Strategies(agents))) => {
                 let tables = action_tables(system, agents, views).map_err(Refusal::Invalid)?;
-                Verifier::new(&views_are_exact(system, &tables)).by_claims(0, true, exact, "views-", discharge)?;
+                Verifier::new(&views_are_exact(system, &tables)).by_claims(0, true, exact, "views-", recipient)?;
                 let space = StrategySpace::new(system.clone(), specification.formula, &tables, &[]);
-                Verifier::new(&space.system).by_claims(0, verdict, claims, "", discharge)
+                Verifier::new(&space.system).by_claims(0, verdict, claims, "", recipient)
             }
             _ => demand(false, "its kind of evidence does not fit the formula"),
         }
@@ -69,10 +69,10 @@ impl<'a> Verifier<'a> {
         verdict: bool,
         proof: &ClaimProof,
         part: &str,
-        discharge: &Discharge,
+        recipient: &dyn Recipient,
     ) -> Result<(), Refusal> {
         let proof = Proof::new((self.system, self.model()), formula, verdict, &proof.numbering, &proof.circuit.0);
-        discharge.all(part, &proof.obligations())
+        recipient.take(part, &proof.obligations())
     }
 
     fn by_witness(
@@ -80,7 +80,7 @@ impl<'a> Verifier<'a> {
         formula: usize,
         verdict: bool,
         witness: &Document,
-        discharge: &Discharge,
+        recipient: &dyn Recipient,
     ) -> Result<(), Refusal> {
         let (system, witness) = (self.system, witness.resolve(self.system).map_err(Refusal::Invalid)?);
         let is_own = |own: usize| system.specifications[own].formula == system.specifications[formula].formula;
@@ -89,7 +89,7 @@ impl<'a> Verifier<'a> {
         demand(claim.confirms == verdict, "no witness shows this verdict")?;
         demand(!(verdict && system.has_clocks()), "with clocks, a witness can only refute")?;
         let mut obligations = Vec::new();
-        match replay(system, &witness, discharge.allowance)? {
+        match replay(system, &witness, recipient.allowance())? {
             Replayed::Valid => {}
             Replayed::ValidIfDeadlockFree => obligations.push(no_deadlock(system, self.model())),
             Replayed::Explains { .. } => return demand(false, "its witness is an explanation, which proves nothing"),
@@ -97,7 +97,7 @@ impl<'a> Verifier<'a> {
         }
         obligations
             .extend(verdict.then(|| only_initial_state(system, self.model(), witness.paths[0].states[0].clone())));
-        discharge.all("", &obligations)
+        recipient.take("", &obligations)
     }
 
     /// No initial state satisfies the negation of a universal formula, or the given one fails an existential formula.
@@ -106,7 +106,7 @@ impl<'a> Verifier<'a> {
         formula: usize,
         verdict: bool,
         invariant: &Invariant,
-        discharge: &Discharge,
+        recipient: &dyn Recipient,
     ) -> Result<(), Refusal> {
         let (system, root, start) =
             (self.system, self.system.specifications[formula].formula, invariant.start.as_deref());
@@ -132,6 +132,6 @@ impl<'a> Verifier<'a> {
             Monitor::new(system, self.model(), task, limits).map_err(|fault| Refusal::Invalid(fault.to_string()))?;
         let mut obligations = inductive_invariant(monitor.circuit(), &monitor.netlist, &invariant.circuit.0);
         obligations.extend(invariant.deadlock_free.then(|| no_deadlock(system, self.model())));
-        discharge.all("", &obligations)
+        recipient.take("", &obligations)
     }
 }

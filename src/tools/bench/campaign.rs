@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::folder::entries_in;
 use super::index::{Entry, INDEX_FILE, Index, UNKNOWN};
 use super::job::Status;
+use super::unfinished::refuse_unfinished;
 use super::{Record, sha256_of_file};
 use crate::evidence::StoredFormat;
 use crate::instance::map_path;
@@ -25,7 +26,7 @@ const RECORD: StoredFormat = StoredFormat { name: "episat-run", version: 1, what
 const PLAN_FILE: &str = "campaign.json";
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(300);
 /// Some 30 years. Anything longer is no limit, and would not survive as a number.
-const LONGEST_TIMEOUT: f64 = 1e9;
+pub(super) const LONGEST_TIMEOUT: f64 = 1e9;
 
 /// What the command line says. A campaign that is resumed keeps what it leaves out.
 pub struct Wishes {
@@ -53,7 +54,7 @@ pub struct CampaignPlan {
     pub instances: Vec<Entry>,
 }
 
-#[derive(PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Contestant {
     pub name: String,
     pub kind: SolverKind,
@@ -64,7 +65,7 @@ pub struct Contestant {
 }
 
 impl Contestant {
-    fn new(name: &str, choice: &Choice) -> Result<Contestant, Error> {
+    pub(super) fn new(name: &str, choice: &Choice) -> Result<Contestant, Error> {
         let (kind, definition) = (choice.catalogue.kind_of(name), choice.catalogue.get(name).cloned());
         let (files, version) = match name {
             Embedded::NAME => (Vec::new(), Some(Embedded::version())),
@@ -155,6 +156,7 @@ impl Campaign {
         if named.is_empty() && is_new() {
             return Err(Error::input("a new campaign needs at least one --solver"));
         }
+        fs::create_dir_all(folder.join("runs")).map_err(Error::writing(folder))?;
         let lock = lock(folder)?;
         let mut plan = CampaignPlan {
             set: set.canonicalize().map_err(Error::reading(set))?,
@@ -290,6 +292,7 @@ impl CampaignPlan {
 /// Those of the set's index, which they must match, or else all that the folder holds.
 fn instances_of(set: &Path, answers: Option<&Path>) -> Result<Vec<Entry>, Error> {
     if !set.join(INDEX_FILE).exists() {
+        refuse_unfinished(set)?;
         return entries_in(set, answers);
     } else if answers.is_some() {
         return Err(Error::input(format!("{} has its answers in {INDEX_FILE}; leave out --answers", set.display())));
@@ -307,8 +310,7 @@ fn instances_of(set: &Path, answers: Option<&Path>) -> Result<Vec<Entry>, Error>
     Ok(instances)
 }
 
-fn lock(folder: &Path) -> Result<File, Error> {
-    fs::create_dir_all(folder.join("runs")).map_err(Error::writing(folder))?;
+pub(super) fn lock(folder: &Path) -> Result<File, Error> {
     let file = File::options().append(true).create(true).open(folder.join("lock")).map_err(Error::writing(folder))?;
     // A run that was just killed can hold the lock for a moment, through a solver that it was starting.
     for _ in 0..50 {

@@ -2,8 +2,12 @@
 //! race, so the same description gives the same index on every machine.
 
 use episat_encoders::logic::{Formula, Meaning};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use super::description::Answers;
+use super::subject::Subject;
+use super::unfinished::Unfinished;
 use crate::api::{Checker, Model};
 use crate::instance::{Kind, Request, least_bound};
 use crate::task::{Error, ErrorKind, Failure, Options, Problem, Verdict};
@@ -13,7 +17,8 @@ pub(super) type Known = Option<(bool, String)>;
 
 /// For one formula. Each thing is worked out once, when it is first needed.
 pub(super) struct ExpectedAnswers<'a> {
-    model: &'a Model,
+    subject: &'a Subject,
+    work: &'a Unfinished<'a>,
     formula: usize,
     answers: Answers,
     has_witness: Option<Option<bool>>,
@@ -34,8 +39,21 @@ fn verdict(model: &Model, formula: usize) -> Result<Option<bool>, Error> {
 }
 
 impl<'a> ExpectedAnswers<'a> {
-    pub fn new(model: &'a Model, formula: usize, answers: Answers) -> Self {
-        ExpectedAnswers { model, formula, answers, has_witness: None, exact: None }
+    pub fn new(subject: &'a Subject, formula: usize, answers: Answers, work: &'a Unfinished<'a>) -> Self {
+        ExpectedAnswers { subject, work, formula, answers, has_witness: None, exact: None }
+    }
+
+    /// A step that can take long, so it is announced, and its result is kept.
+    fn step<T: Serialize + DeserializeOwned, E: From<Error>>(
+        &self,
+        activity: &str,
+        find: impl FnOnce() -> Result<T, E>,
+    ) -> Result<T, E> {
+        let step = format!("{}, formula {}: {activity}", self.subject.stem, self.formula + 1);
+        self.work.remembered(&self.work.key_for(self.subject, &step), || {
+            (self.work.tell)(&step);
+            find()
+        })
     }
 
     /// Whether some initial state satisfies the goal, at any bound.
@@ -43,16 +61,18 @@ impl<'a> ExpectedAnswers<'a> {
         if self.answers != Answers::All || self.has_witness.is_some() {
             return Ok(self.has_witness.flatten());
         }
-        let (problem, finite) = (&self.model.problem, self.model.problem.discretised(self.formula));
-        let has_none = match finite.as_ref().unwrap_or(problem).goal(self.formula)?.meaning {
-            Meaning::Refutes => verdict(self.model, self.formula)?,
+        let (model, formula) = (&self.subject.model, self.formula);
+        let (problem, finite) = (&model.problem, model.problem.discretised(formula));
+        let meaning = finite.as_ref().unwrap_or(problem).goal(formula)?.meaning;
+        let has_none = self.step("deciding whether it has a witness", || match meaning {
+            Meaning::Refutes => verdict(model, formula),
             Meaning::Confirms => {
                 let mut system = problem.system.clone();
-                let root = &mut system.specifications[self.formula].formula;
+                let root = &mut system.specifications[formula].formula;
                 *root = system.formulas.add(Formula::Not(*root));
-                verdict(&Model::of(Problem::derived(system)), self.formula)?
+                verdict(&Model::of(Problem::derived(system)), formula)
             }
-        };
+        })?;
         Ok(*self.has_witness.insert(has_none.map(|has_none| !has_none)))
     }
 
@@ -61,8 +81,10 @@ impl<'a> ExpectedAnswers<'a> {
         if self.has_witness()? == Some(false) {
             return Ok(MinimalBound::NotMade);
         }
-        Ok(least_bound(&self.model.problem, request, most)?
-            .map_or(MinimalBound::NothingUpTo(most), MinimalBound::Minimal))
+        let steps = if request.has_parallel_steps { " with parallel steps" } else { "" };
+        let activity = format!("searching for the minimal bound up to {most}, in {}{steps}", request.encoding.name());
+        let least = self.step(&activity, || least_bound(&self.subject.model.problem, request, most))?;
+        Ok(least.map_or(MinimalBound::NothingUpTo(most), MinimalBound::Minimal))
     }
 
     pub fn known(&mut self, request: &Request, search: MinimalBound) -> Result<Known, Failure> {
@@ -92,20 +114,21 @@ impl<'a> ExpectedAnswers<'a> {
         if self.answers != Answers::All {
             return Ok(None);
         }
-        let (problem, formula) = (&self.model.problem, self.formula);
+        let (model, problem, formula) = (&self.subject.model, &self.subject.model.problem, self.formula);
         let is_strategic = problem.specification(formula).extension.is_some();
-        let (holds, states) = match self.exact {
-            Some(known) => known,
-            None if is_strategic => (verdict(self.model, formula)?.filter(|_| problem.has_one_initial_state()), None),
-            None if problem.system.has_clocks() => (None, None),
-            None => {
-                let states = match Checker::new(self.model, Options::default())?.count() {
-                    Err(error) if error.kind() == ErrorKind::Limit => None,
-                    count => count?.parse().ok(),
-                };
-                (verdict(self.model, formula)?, states)
+        let decide = || -> Result<_, Error> {
+            if is_strategic {
+                return Ok((verdict(model, formula)?.filter(|_| problem.has_one_initial_state()), None));
+            } else if problem.system.has_clocks() {
+                return Ok((None, None));
             }
+            let states = match Checker::new(model, Options::default())?.count() {
+                Err(error) if error.kind() == ErrorKind::Limit => None,
+                count => count?.parse().ok(),
+            };
+            Ok((verdict(model, formula)?, states))
         };
+        let (holds, states) = self.exact.map_or_else(|| self.step("deciding it", decide), Ok)?;
         self.exact = Some((holds, states));
         Ok(match (holds, states) {
             (Some(true), _) if is_strategic => {

@@ -55,7 +55,8 @@ fn collect(folder: &Path, prefix: &str, entries: &mut Vec<Entry>) -> Result<(), 
     Ok(())
 }
 
-fn entry(file: String, format: Format, bytes: u64, sha256: String) -> Entry {
+/// With nothing known of it.
+pub(super) fn entry(file: String, format: Format, bytes: u64, sha256: String) -> Entry {
     Entry {
         file,
         format,
@@ -113,7 +114,7 @@ fn state_answers(entries: &mut [Entry], table: &str, ground: &str) -> Result<(),
             if entry.meaning_of(&entry.answer) == Some(!has_witness) {
                 return Err(format!("it gives opposite answers for `{name}`"));
             }
-            (entry.answer, entry.ground) = (entry.word_for(has_witness).into(), Some(ground.into()));
+            entry.state(has_witness, ground);
         }
     }
     if is_about_the_set { Ok(()) } else { Err("it names no file of the set".into()) }

@@ -11,7 +11,9 @@ use crate::instance::{Format, Sizes};
 use crate::task::{Error, save};
 use crate::views::write_csv;
 
-const FORMAT: StoredFormat = StoredFormat { name: "episat-benchmark-set", version: 1, what: "benchmark index" };
+const FORMAT: StoredFormat = StoredFormat { name: "episat-benchmark-set", version: 2, what: "benchmark index" };
+/// Enough if every instance has a map, and earlier releases read it.
+const FORMAT_WITH_MAPS: StoredFormat = StoredFormat { version: 1, ..FORMAT };
 pub(super) const INDEX_FILE: &str = "index.json";
 pub(super) const UNKNOWN: &str = "unknown";
 
@@ -37,7 +39,7 @@ pub struct Entry {
     /// Of the compressed file, as is the hash.
     pub bytes: u64,
     pub sha256: String,
-    /// A file from elsewhere has no map, and no source, formula or command.
+    /// An obligation has no map. Nor has a file from elsewhere, which has no source, formula or command either.
     pub map_sha256: Option<String>,
     /// In the words of the format, or `unknown`.
     pub answer: String,
@@ -54,6 +56,10 @@ impl Entry {
     /// The inverse of [`word_for`](Self::word_for).
     pub fn meaning_of(&self, word: &str) -> Option<bool> {
         [true, false].into_iter().find(|&has_witness| self.word_for(has_witness) == word)
+    }
+
+    pub fn state(&mut self, has_witness: bool, ground: &str) {
+        (self.answer, self.ground) = (self.word_for(has_witness).into(), Some(ground.into()));
     }
 
     fn row(&self) -> Vec<String> {
@@ -83,6 +89,8 @@ impl Index {
         let rows =
             [COLUMNS.split(' ').map(String::from).collect()].into_iter().chain(self.instances.iter().map(Entry::row));
         save(&set.join("index.csv"), |file| write_csv(rows, file))?;
-        FORMAT.save(&set.join(INDEX_FILE), self)
+        let has_maps = self.instances.iter().all(|entry| entry.map_sha256.is_some());
+        let format = if has_maps { FORMAT_WITH_MAPS } else { FORMAT };
+        format.save(&set.join(INDEX_FILE), self)
     }
 }
