@@ -9,7 +9,7 @@ use super::made::Made;
 use super::make::unless_skipped;
 use super::many::Many;
 use super::obligations::{self, obligations};
-use super::search::{Fit, Grid, Search};
+use super::search::{Edges, Fit, Grid, Search};
 use super::subject::{OwnModels, Subject};
 use super::trial::{Conditions, Jury};
 use super::unfinished::Unfinished;
@@ -104,7 +104,7 @@ struct Picker<'a> {
 
 impl Picker<'_> {
     fn search_each(&mut self, requests: &[Request], title: &str) -> Result<(), Failure> {
-        let (series, mut edge) = (self.series, (0, 0));
+        let (series, mut last) = (self.series, Edges::default());
         for request in requests {
             // The embedded search for the minimal bound has no time limit, so here the solvers find that bound.
             let around_minimal = (0..=series.max_bound).take_while(|_| series.wants_minimal());
@@ -117,8 +117,7 @@ impl Picker<'_> {
                 is_ordered: series.obligations.is_none(),
                 wants_satisfiable: series.wanted(request.format) == Some(true),
                 count: series.keep.map_or(1, usize::from),
-                row: edge.0,
-                column: edge.1,
+                last,
             };
             let place = format!("{}, formula {}", self.subject.source, request.formula + 1);
             (self.work.tell)(&format!("{title} searching {place}, as {}", request.format.extension()));
@@ -126,7 +125,7 @@ impl Picker<'_> {
             if kept < search.count {
                 (self.work.tell)(&format!("note: found {kept} of {} inside the windows for {place}", search.count));
             }
-            edge = (search.row, search.column);
+            last = search.last;
         }
         Ok(())
     }

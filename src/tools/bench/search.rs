@@ -39,9 +39,16 @@ pub(super) struct Search {
     pub is_ordered: bool,
     pub wants_satisfiable: bool,
     pub count: usize,
-    /// Where the edge was last seen. The next one is likely to be near.
-    pub row: usize,
-    pub column: usize,
+    pub last: Edges,
+}
+
+/// Where they were last seen. The next ones are likely to be near.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Edges {
+    row: usize,
+    column: usize,
+    /// In a row that is satisfiable throughout.
+    satisfiable_column: usize,
 }
 
 struct Walk {
@@ -55,8 +62,8 @@ impl Search {
     /// Gives the number that it has kept.
     pub fn run<G: Grid>(&mut self, grid: &mut G) -> Result<usize, G::Error> {
         let (mut kept, mut barren_rows) = (0, 0);
-        self.row = first_where(0..self.rows, self.row, |row| self.is_hard_enough(grid, row))?;
-        for row in self.row..self.rows {
+        self.last.row = first_where(0..self.rows, self.last.row, |row| self.is_hard_enough(grid, row))?;
+        for row in self.last.row..self.rows {
             let (before, mut easy_columns, Walk { columns, may_be_early }) = (kept, 0, self.walk(grid, row)?);
             for column in columns {
                 let fit = grid.fit(row, column)?;
@@ -92,12 +99,14 @@ impl Search {
         columns: usize,
         mut too_easy: impl FnMut(usize) -> Result<Option<bool>, E>,
     ) -> Result<usize, E> {
-        self.column = first_where(0..columns, self.column, |column| Ok(too_easy(column)? != Some(false)))?;
-        if self.column == 0 && columns > 0 && too_easy(0)?.is_some() {
+        self.last.column = first_where(0..columns, self.last.column, |column| Ok(too_easy(column)? != Some(false)))?;
+        if self.last.column == 0 && columns > 0 && too_easy(0)?.is_some() {
             // All are satisfiable, so only their size can make them hard.
-            return first_where(1..columns, 1, |column| Ok(too_easy(column)?.is_none()));
+            let start = self.last.satisfiable_column;
+            self.last.satisfiable_column = first_where(1..columns, start, |column| Ok(too_easy(column)?.is_none()))?;
+            return Ok(self.last.satisfiable_column);
         }
-        Ok(self.column)
+        Ok(self.last.column)
     }
 
     fn walk<G: Grid>(&mut self, grid: &mut G, row: usize) -> Result<Walk, G::Error> {
@@ -108,7 +117,7 @@ impl Search {
         let edge = self.edge(columns, |column| grid.too_easy(row, column))?;
         if edge == columns || grid.too_easy(row, edge)?.is_some() {
             return Ok(Walk { columns: Vec::new(), may_be_early: self.wants_satisfiable && edge < columns });
-        } else if !self.wants_satisfiable || edge != self.column {
+        } else if !self.wants_satisfiable || edge != self.last.column {
             return Ok(Walk { columns: Vec::from_iter(edge..columns), may_be_early: false });
         }
         // The hardest bounds lie between, so the satisfiable ones are reached from above.
@@ -189,7 +198,7 @@ mod tests {
         let mut grid = Landscape { cell, want, tried: BTreeSet::new(), too_hard: BTreeSet::new(), kept: Vec::new() };
         let wants_satisfiable = want == Some(true);
         let Ok(kept) =
-            Search { rows: SIDE, is_ordered: true, wants_satisfiable, count, row: 0, column: 0 }.run(&mut grid);
+            Search { rows: SIDE, is_ordered: true, wants_satisfiable, count, last: Edges::default() }.run(&mut grid);
         assert_eq!(kept, grid.kept.len());
         grid
     }
@@ -206,7 +215,7 @@ mod tests {
         for answer in [false, true] {
             let grid = searched(None, 2, |row, column| (2f64.powi(row as i32 + column as i32 - 250), answer));
             assert_eq!(grid.kept, [(57, 199), (58, 198)]);
-            assert!(grid.tried.len() < 120 && grid.too_hard.is_empty(), "{}", grid.tried.len());
+            assert!(grid.tried.len() < 70 && grid.too_hard.is_empty(), "{}", grid.tried.len());
         }
     }
 
