@@ -71,3 +71,18 @@ fn a_qbf_that_is_one_universal_choice_is_accepted_and_false() {
     assert_eq!(assert_accepted(&folder.read("f.qdimacs")), 0);
     folder.episat("decode f.qdimacs --solver depqbf").exits(20);
 }
+
+#[test]
+fn the_set_for_a_competition_is_accepted_and_has_the_sizes_of_its_table() {
+    let (folder, page) = (Folder::new(), std::fs::read_to_string(in_repository("docs/competition.md")).unwrap());
+    folder.write("set.toml", std::fs::read_to_string(in_repository("docs/competition-set.toml")).unwrap());
+    folder.episat("bench make set.toml -o set").exits(0);
+    let (entries, table) = (crate::bench_make::entries(&folder), page.replace(',', ""));
+    assert_eq!(entries.len(), 20);
+    for entry in entries {
+        let file = folder.path("set").join(entry["file"].as_str().unwrap());
+        assert_eq!(assert_accepted(&Run::of(folder.command("xz").arg("-dc").arg(file)).exits(0).stdout), 0);
+        let cells = format!("| {} | {} | {} |", entry["bound"], entry["variables"], entry["clauses"]);
+        assert!(table.contains(&cells), "the times were measured on another instance than {entry}");
+    }
+}
