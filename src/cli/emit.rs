@@ -64,7 +64,7 @@ pub struct Arguments {
     /// Let a step of an interleaved system take several independent actions, so that a smaller bound is enough
     #[arg(long)]
     parallel_steps: bool,
-    /// Name each variable of a DIMACS file in a comment, and head each group of clauses with what it encodes
+    /// Name each variable in a comment, and say what each group of clauses or gates encodes
     #[arg(long, conflicts_with = "shuffle")]
     annotate: bool,
     /// Give each bit of each state and each gate a variable, defined in both directions
@@ -74,7 +74,7 @@ pub struct Arguments {
     #[arg(long, value_name = "SEED")]
     shuffle: Option<u64>,
     /// Write the system alone as AIGER, with its propositions as outputs
-    #[arg(long, conflicts_with_all = ["formula", "bound", "encoding", "parallel_steps"])]
+    #[arg(long, conflicts_with_all = ["formula", "bound", "encoding", "parallel_steps", "annotate"])]
     system: bool,
     /// Write `<g>G f`, `<g>F f` or `<g>(e U f)` as a safety game of the synthesis competition, in AIGER
     #[arg(long, conflicts_with_all = ["system", "bound", "encoding", "parallel_steps", "aiger_1_9"])]
@@ -116,8 +116,8 @@ impl Arguments {
             Some(Format::Qdimacs | Format::Qcir) if self.parallel_steps => {
                 Err(Error::input("a QBF has no parallel steps"))
             }
-            Some(format) if format != Format::Dimacs && !self.style().is_plain() => {
-                Err(Error::input("--shuffle, --annotate and --no-simplify are for DIMACS files"))
+            Some(format) if format != Format::Dimacs && (self.no_simplify || self.shuffle.is_some()) => {
+                Err(Error::input("--shuffle and --no-simplify are for DIMACS files"))
             }
             Some(format) => Ok(format),
         }

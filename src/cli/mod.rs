@@ -67,9 +67,9 @@ enum Command {
     /// Turn a solver's answer for an emitted file into a witness
     #[command(after_help = decode::EXIT_CODES)]
     Decode(decode::Arguments),
-    /// Print an emitted DIMACS file as an outline, or its clauses as formulas
+    /// Print an emitted file as an outline, or its clauses and gates as formulas
     Explain(explain::Arguments),
-    /// Compare a small emitted DIMACS file with the model, step by step
+    /// Compare a small emitted file with the model and the formula
     #[command(after_help = audit::EXIT_CODES)]
     Audit(audit::Arguments),
     /// Check a saved witness against a model, with no solver

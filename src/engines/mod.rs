@@ -30,6 +30,7 @@ use bmc::Bmc;
 use cegis::Cegis;
 use explicit::Explicit;
 use ic3::Ic3;
+pub use ic3::find_run;
 use sequential::Sequential;
 pub use setup::{DEFAULT_CHECKER, Setup};
 use umc::Umc;

@@ -19,9 +19,8 @@ use super::games::{first_move, realizability};
 use super::map::{Kind, Map, Pick};
 use super::mapped::Mapped;
 use super::qbf::check_certificate;
-use super::{CircuitInstance, Listed, Question, read_bytes};
+use super::{CircuitInstance, Question};
 use crate::evidence::Witness;
-use crate::ispl::{decode_text, with_plain_spaces};
 use crate::semantics::JointAction;
 use crate::task::{Budget, Error, Failure, Problem, decode_witness};
 
@@ -48,30 +47,6 @@ pub struct Source<'a> {
     pub proof: Option<&'a Path>,
     pub choice: &'a Choice,
     pub budget: &'a Budget,
-}
-
-/// Makes a CNF again from its map, this time with its meanings. The file itself is not read.
-pub fn reopen<T>(path: &Path, deliver: impl FnOnce(&Listed) -> Result<T, Error>) -> Result<T, Error> {
-    let Mapped { problem, question, map, .. } = Mapped::open(path)?;
-    let refusal = |why: &str| Error::input(format!("{}: {why}", path.display()));
-    if map.kind != Kind::Dimacs {
-        return Err(refusal("this is for DIMACS files; emit the formula as *.cnf"));
-    }
-    let checked = |listed: &Listed| match listed.listing.fingerprint() == map.fingerprint {
-        true => deliver(listed),
-        false => Err(refusal("`emit` of this version writes other clauses for its map; emit it again")),
-    };
-    Ok(Listed::build(&problem, question, map.style, map.clause_form(), &Budget::unlimited(), checked)?)
-}
-
-/// Of a file that may have been edited: however it was saved, and whatever its header says.
-pub fn read_clauses(path: &Path) -> Result<Vec<Vec<i32>>, Error> {
-    let malformed = |fault| Error::input(format!("{}: it is not a whole DIMACS file: {fault}", path.display()));
-    let text = decode_text(read_bytes(path)?).map_err(|fault| Error::input(format!("{}: {fault}", path.display())))?;
-    let file = std::io::Cursor::new(with_plain_spaces(text));
-    let mut parser = Parser::<i32>::from_read(file, Config::default().ignore_header(true)).map_err(malformed)?;
-    std::iter::from_fn(|| parser.next_clause().map(|clause| clause.map(Vec::from)).map_err(malformed).transpose())
-        .collect()
 }
 
 /// The finding, and the proof of a certified unsatisfiable answer.

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 use super::map::Map;
 use super::qbf::{BoundedGame, QbfInstance};
-use super::{CircuitInstance, CnfInstance, Kind, Listed, Question, Style, save_with_map};
+use super::{CircuitInstance, CnfInstance, Kind, Listed, Question, Sheet, Style, save_with_map};
 use crate::task::{Budget, Error, Failure, Problem, counted, decode_witness, save};
 
 const DEFAULT_BOUND: usize = 10;
@@ -85,7 +85,7 @@ pub struct Request {
     pub dialect: Dialect,
     /// For AIGER: a safety game, and not a question of reachability.
     pub is_game: bool,
-    /// For DIMACS.
+    /// The other formats can only be annotated.
     pub style: Style,
     /// One more comment.
     pub remark: Option<String>,
@@ -119,6 +119,15 @@ impl Request {
     fn comments(&self, problem: &Problem, question: Question) -> Vec<String> {
         let shuffle = self.style.shuffle.map(|seed| format!("shuffled with seed {seed}"));
         question.comments(problem, self.format.kind()).into_iter().chain(shuffle).chain(self.remark.clone()).collect()
+    }
+
+    /// These formats have no room for comments among their clauses or gates, so all stand together.
+    fn annotations(&self, problem: &Problem, question: Question, budget: &Budget) -> Result<Vec<String>, Failure> {
+        let kind = if self.is_game { Kind::Game } else { self.format.kind() };
+        if !self.style.annotated || kind == Kind::Dimacs {
+            return Ok(Vec::new());
+        }
+        Sheet::build(problem, question, kind, self.dialect, budget, |sheet| Ok(sheet.annotations()))
     }
 }
 
@@ -205,9 +214,10 @@ pub fn emit<T>(
         return emit_safety_game(problem, request, question, budget, deliver);
     }
     if kind.is_qbf() {
+        let comments = [request.comments(problem, question), request.annotations(problem, question, budget)?].concat();
         let instance = match game {
-            Some(game) => QbfInstance::of_strategies(question, game, kind, &request.comments(problem, question))?,
-            None => qbf(problem, question, kind, &request.comments(problem, question), budget)?,
+            Some(game) => QbfInstance::of_strategies(question, game, kind, &comments)?,
+            None => qbf(problem, question, kind, &comments, budget)?,
         };
         let (write, sizes) = (&|out: &mut dyn Write| out.write_all(&instance.bytes), instance.sizes);
         let in_words = if kind == Kind::Qcir { counted(instance.bytes.len(), "byte") } else { sizes.in_words() };
@@ -216,8 +226,8 @@ pub fn emit<T>(
     }
     let goal = problem.goal(formula)?;
     let question = Question { settings: request.settings(problem, &goal, budget)?, ..question };
-    let comments = request.comments(problem, question);
-    if !request.style.is_plain() {
+    let comments = [request.comments(problem, question), request.annotations(problem, question, budget)?].concat();
+    if kind == Kind::Dimacs && !request.style.is_plain() {
         return Listed::build(problem, question, request.style, ClauseForm::Strict, budget, |listed| {
             let sizes = Sizes::of_clauses(listed.listing.nodes.len(), listed.listing.clauses.len());
             let summary = summary(sizes.in_words(), question);
@@ -260,7 +270,9 @@ fn emit_safety_game<T>(
     let goal = SafetyGoal::of(&problem.system, problem.specification(question.formula).formula)?;
     let game = safety_game(&problem.system, problem.model(), goal, budget.limits())?;
     let (mut graph, _) = aiger::build(game.circuit(), &game.netlist);
-    graph.set_comment(&question.comments(problem, Kind::Game));
+    graph.set_comment(
+        &[question.comments(problem, Kind::Game), request.annotations(problem, question, budget)?].concat(),
+    );
     let (bytes, sizes) =
         (graph.to_bytes(request.format == Format::Aag).map_err(unwritable)?, Sizes::of_circuit(&graph));
     let map = || Map::new(problem, question, Kind::Game, aiger::fingerprint(&bytes), Layout::default());

@@ -2,6 +2,7 @@
 
 mod circuit;
 mod cnf;
+mod contents;
 mod decode;
 mod emit;
 mod foreign;
@@ -10,8 +11,10 @@ mod listed;
 mod map;
 mod map_names;
 mod mapped;
+mod meanings;
 mod qbf;
 mod question;
+mod sheet;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -22,7 +25,8 @@ use serde::Serialize;
 use crate::task::{Error, save};
 pub use circuit::{CircuitInstance, circuit_for};
 pub use cnf::CnfInstance;
-pub use decode::{Finding, ProposedActions, Source, decode, read_clauses, reopen};
+pub use contents::{Code, Contents, Role, Row};
+pub use decode::{Finding, ProposedActions, Source, decode};
 pub use emit::{Emitted, Format, Request, Sizes, emit, emit_system, least_bound, unwritable};
 pub use foreign::solve_foreign;
 pub use games::game_verdict;
@@ -30,8 +34,10 @@ pub use listed::{Listed, Style};
 pub use map::Kind;
 pub use map_names::{map_path, map_paths, without_xz};
 pub use mapped::Mapped;
+pub use meanings::Meanings;
 pub use qbf::BoundedGame;
 pub use question::Question;
+pub use sheet::{Encoded, Sheet, reopen};
 
 /// Neither appears unless both could be written.
 fn save_with_map<M: Serialize>(

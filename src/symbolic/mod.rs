@@ -7,6 +7,7 @@ mod order;
 mod proof;
 mod thresholds;
 
+pub use bdd::{Bdd, BddManager, BddResult, Level, OUT_OF_EFFORT};
 pub use image::{ReachabilitySearch, Space, once};
 pub use logics::{Demand, DiagramArena, Labels, explain, list_states, serving, strategy, valuations};
 pub use proof::prove;

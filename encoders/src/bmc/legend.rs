@@ -1,13 +1,13 @@
-//! What the gates of a bounded encoding are for, and names for those that mean something to a reader.
+//! What the gates of an encoding are for, and names for those that mean something to a reader.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Encoder, Origin};
 use crate::circuit::Lit;
-use crate::logic::{AgentId, Relation, System, show};
+use crate::logic::{AgentId, Formulas, Relation, System, show};
 use crate::transition::Source;
-use crate::unroll::{Notes, StateId, Topic};
+use crate::unroll::{Notes, StateId, Topic, Unrolling};
 
 /// The gates for one thing at one place.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -39,7 +39,7 @@ impl Legend {
         self.names.get(&node).map_or(&[], Vec::as_slice)
     }
 
-    fn name(&mut self, lit: Lit, name: impl FnOnce() -> String) {
+    pub(crate) fn name(&mut self, lit: Lit, name: impl FnOnce() -> String) {
         let names = self.names.entry(lit.node()).or_default();
         if !lit.is_constant() && names.len() < MOST_NAMES {
             let name = (lit.is_negated(), name());
@@ -49,9 +49,16 @@ impl Legend {
 }
 
 /// Words for the states of an encoding.
-pub(super) struct Places(Vec<(Option<usize>, String)>);
+pub(crate) struct Places(Vec<(Option<usize>, String)>);
 
 impl Places {
+    /// For an encoding without k-paths. The other states go by their numbers.
+    pub fn named(unrolling: &Unrolling, names: &[(StateId, String)]) -> Places {
+        let mut places = Vec::from_iter((0..unrolling.state_count()).map(|state| (Some(0), format!("state {state}"))));
+        names.iter().for_each(|(state, name)| places[*state].1.clone_from(name));
+        Places(places)
+    }
+
     pub fn of(encoder: &Encoder) -> Places {
         let mut places = vec![(None, "the first state".to_owned()); encoder.context.unrolling.state_count()];
         // A path may start in a state of an earlier one, which keeps its name.
@@ -84,7 +91,36 @@ impl Places {
 impl Encoder<'_> {
     /// Unless the model has its sources, all gates are in the first group.
     pub fn legend(&self) -> Legend {
-        let (unrolling, places) = (&self.context.unrolling, Places::of(self));
+        let (unrolling, formulas) = (&self.context.unrolling, &self.context.goal.formulas);
+        let describer = Describer { unrolling, formulas, goal: "the first state is initial, and satisfies the goal" };
+        describer.legend(Places::of(self), |legend| {
+            for (number, path) in self.context.paths.iter().enumerate() {
+                let mut name = |lits: &[Lit], words: &str| {
+                    let words = words.replace('#', &number.to_string());
+                    lits.iter()
+                        .enumerate()
+                        .for_each(|(position, &lit)| legend.name(lit, || format!("{words} {position}")));
+                };
+                name(&path.loops_to, "loop of path # at");
+                name(&path.goes_to, "path # goes on to step");
+                name(&path.in_loop, "path # is in its loop at");
+                name(&path.reaches, "path # is legal up to step");
+            }
+        })
+    }
+}
+
+/// What a legend is made from.
+pub(crate) struct Describer<'a> {
+    pub unrolling: &'a Unrolling<'a>,
+    pub formulas: &'a Formulas,
+    /// The title of the first group.
+    pub goal: &'a str,
+}
+
+impl Describer<'_> {
+    pub fn legend(&self, places: Places, name_more: impl FnOnce(&mut Legend)) -> Legend {
+        let unrolling = self.unrolling;
         let none = Notes::default();
         let notes = unrolling.notes.as_ref().unwrap_or(&none);
         let mut topics = Vec::from_iter((0..unrolling.circuit.node_count()).map(|node| notes.trail.of(node)));
@@ -96,23 +132,17 @@ impl Encoder<'_> {
         let mut legend = Legend { group_of: topics.iter().map(group).collect(), groups, names: FxHashMap::default() };
         let bit_names = unrolling.bit_names();
         for state in 0..unrolling.state_count() {
-            for (node, name) in unrolling.input_names(state, &format!("{}, ", places.state(state))) {
-                legend.name(Lit::of_node(node), || name);
+            // What a free state is chosen by are its bits.
+            if let Origin::Step { .. } = unrolling.origin(state) {
+                for (node, name) in unrolling.input_names(state, &format!("{}, ", places.state(state))) {
+                    legend.name(Lit::of_node(node), || name);
+                }
             }
             for (&bit, name) in unrolling.bits(state).iter().zip(&bit_names) {
                 legend.name(bit, || format!("{}, {name}", places.state(state)));
             }
         }
-        for (number, path) in self.context.paths.iter().enumerate() {
-            let mut name = |lits: &[Lit], words: &str| {
-                let words = words.replace('#', &number.to_string());
-                lits.iter().enumerate().for_each(|(position, &lit)| legend.name(lit, || format!("{words} {position}")));
-            };
-            name(&path.loops_to, "loop of path # at");
-            name(&path.goes_to, "path # goes on to step");
-            name(&path.in_loop, "path # is in its loop at");
-            name(&path.reaches, "path # is legal up to step");
-        }
+        name_more(&mut legend);
         notes
             .starts
             .iter()
@@ -125,7 +155,7 @@ impl Encoder<'_> {
 
     /// The inputs of a step are made together, but each is one agent's choice.
     fn give_inputs_to_agents(&self, topics: &mut [Topic]) {
-        let (unrolling, model) = (&self.context.unrolling, self.context.unrolling.model);
+        let (unrolling, model) = (self.unrolling, self.unrolling.model);
         let rivals =
             model.rules.iter().flat_map(|rule| rule.effects.iter().filter_map(|e| e.preferred.and(Some(rule.agent))));
         let rivals: Vec<AgentId> = rivals.collect();
@@ -138,14 +168,13 @@ impl Encoder<'_> {
     }
 
     fn group(&self, topic: Topic, places: &Places) -> Group {
-        let (system, at) = (self.context.unrolling.system, |state| places.state(state));
-        let text = |id| show(system, &self.context.goal.formulas, id);
+        let (system, at) = (self.unrolling.system, |state| places.state(state));
+        let text = |id| show(system, self.formulas, id);
         let plain = |part: &str, title: String| Group { part: part.into(), title, source: Source::Elsewhere };
         match topic {
-            Topic::Goal => plain("goal", "the first state is initial, and satisfies the goal".into()),
+            Topic::Goal => plain("goal", self.goal.into()),
             Topic::Start(state) | Topic::Test(state, Source::Initial) => {
-                let is_initial =
-                    self.context.unrolling.notes.iter().flat_map(|n| &n.starts).any(|start| start.0 == state);
+                let is_initial = self.unrolling.notes.iter().flat_map(|n| &n.starts).any(|start| start.0 == state);
                 match is_initial || topic != Topic::Start(state) {
                     true => Group {
                         source: Source::Initial,

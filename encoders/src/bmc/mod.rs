@@ -18,6 +18,7 @@ use crate::logic::{Goal, System, VariableId};
 use crate::transition::{Independence, TransitionSystem};
 use crate::unroll::{EncodingError, Layout, Limits, Origin, StateId, Unrolling};
 use k_path::KPath;
+pub(crate) use legend::{Describer, Places};
 pub use legend::{Group, Legend};
 pub use parallel::watched_by;
 pub use probes::{Probes, StepProbe};

@@ -8,6 +8,8 @@ pub struct Probes {
     /// For each state that is to be initial: its name, its bits, and the condition that it is.
     pub starts: Vec<(String, Vec<Lit>, Lit)>,
     pub steps: Vec<StepProbe>,
+    /// By path and position: the bits of the state.
+    pub paths: Vec<Vec<Vec<Lit>>>,
 }
 
 pub struct StepProbe {
@@ -51,6 +53,8 @@ impl Encoder<'_> {
                 after_idling: unrolling.model.can_idle.then(|| path.idles_to[position + 1]),
             }));
         }
-        Probes { starts, steps }
+        let bits = |&state: &usize| unrolling.bits(state).to_vec();
+        let paths = self.context.paths.iter().map(|path| path.states.iter().map(bits).collect()).collect();
+        Probes { starts, steps, paths }
     }
 }

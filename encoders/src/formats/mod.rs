@@ -11,5 +11,6 @@ mod tests;
 pub use dimacs::{Cnf, Fingerprint, write_clauses, write_comments};
 
 pub use clause_list::ClauseList;
+pub(crate) use qcir::write_numbered_qcir;
 pub use qcir::write_qcir;
 pub use qdimacs::Prenex;

@@ -41,6 +41,17 @@ pub fn write_qcir(
     comments: &[String],
     out: &mut dyn Write,
 ) -> io::Result<()> {
+    write_numbered_qcir(circuit, root, depth, comments, out).map(drop)
+}
+
+/// Also gives each node's literal in the file, or 0.
+pub(crate) fn write_numbered_qcir(
+    circuit: &Circuit,
+    root: Lit,
+    depth: impl Fn(usize) -> u32,
+    comments: &[String],
+    out: &mut dyn Write,
+) -> io::Result<Vec<i32>> {
     // The constant gets a variable, to be made of.
     let constant = root.is_constant().then_some(0);
     let cone = Vec::from_iter(constant.into_iter().chain(circuit.cone([root]).into_iter().map(|node| node as usize)));
@@ -71,5 +82,5 @@ pub fn write_qcir(
         writeln!(out, "{}({})", if block.is_universal { "forall" } else { "exists" }, list(&block.variables))?;
     }
     writeln!(out, "output({output})")?;
-    out.write_all(&gates.text)
+    out.write_all(&gates.text).map(|()| numbers)
 }

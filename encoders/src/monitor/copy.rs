@@ -3,7 +3,7 @@
 use super::{Here, Monitor};
 use crate::circuit::Lit;
 use crate::formats::aiger::Dialect;
-use crate::unroll::{EncodingError, StateId};
+use crate::unroll::{EncodingError, Origin, StateId};
 
 #[derive(Clone, Copy)]
 pub(super) enum Source<'a> {
@@ -15,7 +15,19 @@ pub(super) enum Source<'a> {
     Parent(Here),
 }
 
+/// The latches and inputs by which an audit follows a copy.
+pub struct CopyProbe {
+    pub bits: Vec<Lit>,
+    pub is_active: Lit,
+    pub wants_load: Lit,
+    /// It is false unless the copy's steps are those of the model.
+    pub wants_step: Lit,
+    /// It is loaded once, with an initial state in which the goal is to hold.
+    pub is_first: bool,
+}
+
 pub(super) struct Copy {
+    pub level: usize,
     pub name: String,
     pub state: StateId,
     /// It has been loaded.
@@ -66,17 +78,21 @@ impl Monitor<'_> {
             self.latch(format!("{}{name}.{text}", if is_set { "!" } else { "" })).negated_if(is_set)
         };
         let bits = reset.into_iter().zip(names).map(latch).collect();
-        self.unrolling.state_of(bits)
+        let state = self.unrolling.state_of(bits);
+        self.places.push((state, name.into()));
+        state
     }
 
     pub(super) fn name_inputs(&mut self, state: StateId, prefix: &str) {
+        let is_step = matches!(self.unrolling.origin(state), Origin::Step { .. });
+        self.places.push((state, format!("{prefix}{}", if is_step { ".next" } else { "" })));
         self.netlist.names.extend(self.unrolling.input_names(state, &format!("{prefix}.")));
     }
 
     pub(super) fn copy(&mut self, source: Source, can_step: bool) -> Result<Copy, EncodingError> {
         self.unrolling.check_limits()?;
-        let name = format!("level{}", self.copy_count);
-        self.copy_count += 1;
+        let level = self.copies.len();
+        let name = format!("level{level}");
         let (state, reset) = (self.state_in_latches(&name), self.unrolling.least_initial_state());
         let (from, may_load, is_lost, reloads) = match source {
             Source::Parent(parent) => (parent.state, !parent.changes, parent.changes, true),
@@ -102,13 +118,16 @@ impl Monitor<'_> {
             self.set(is_active, next);
         }
         let loaded = source_bits.into_iter().zip(reset).map(|(bit, reset)| (reloads || bit != reset).then_some(bit));
-        Ok(Copy { name, state, is_active, loads, wants_load, wants_step, changes, loaded: loaded.collect() })
+        let bits = self.unrolling.bits(state).to_vec();
+        self.copies.push(CopyProbe { bits, is_active, wants_load, wants_step: Lit::FALSE, is_first: false });
+        Ok(Copy { level, name, state, is_active, loads, wants_load, wants_step, changes, loaded: loaded.collect() })
     }
 
     /// Lets the copy take steps of the model while the guard holds. Gives the signal that it does.
     pub(super) fn walk(&mut self, copy: &Copy, guard: Lit) -> Result<Lit, EncodingError> {
         let step = self.unrolling.step(copy.state)?;
         self.name_inputs(step.next, &copy.name);
+        self.copies[copy.level].wants_step = copy.wants_step;
         let may_step = self.unrolling.circuit.all([guard, step.acts, step.in_range]);
         Ok(self.advance(copy, step.next, may_step))
     }

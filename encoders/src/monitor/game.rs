@@ -12,7 +12,7 @@ use crate::transition::TransitionSystem;
 use crate::unroll::{Decision, EncodingError, Limits, Offers, StateId};
 
 /// The format tells the controller's inputs by this prefix. The other keeps an agent's name from looking like it.
-const CONTROLLER: &str = "controllable_";
+pub const CONTROLLER: &str = "controllable_";
 const ENVIRONMENT: &str = "environment_";
 
 /// A formula that is a safety game.
@@ -58,6 +58,7 @@ pub fn safety_game<'a>(
     let stored = game.state_in_latches("state");
     // One initial state refutes the formula, so the opposition chooses it.
     let (first, is_initial) = game.unrolling.initial_state();
+    game.first_state = game.unrolling.bits(first).to_vec();
     game.name_inputs(first, &format!("{opposition}start"));
     let (offers, can_decide) = if is_for_coalition {
         (game.offers_in_latches(members), Lit::TRUE)
@@ -96,6 +97,8 @@ pub fn safety_game<'a>(
     pairs.into_iter().for_each(|(latch, next)| game.set(latch, next));
     let error = game.unrolling.circuit.and(!stays_over, !is_safe);
     game.netlist.outputs.push(("error".into(), error));
+    game.places.extend([(response.next, "the response".into()), (state, "this frame".into())]);
+    game.formulas = normaliser.formulas;
     Ok(game)
 }
 

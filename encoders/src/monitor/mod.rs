@@ -11,13 +11,15 @@ mod system;
 
 use rustc_hash::FxHashMap;
 
+use crate::bmc::{Describer, Legend, Places};
 use crate::circuit::{Circuit, Lit};
 use crate::formats::aiger::{Dialect, Netlist};
 use crate::logic::{Formula, FormulaId, Formulas, Normaliser, Relation, System, has_own_path};
 use crate::transition::TransitionSystem;
-use crate::unroll::{EncodingError, Layout, Limits, StateId, Unrolling};
+use crate::unroll::{EncodingError, Layout, Limits, StateId, Topic, Unrolling};
+pub use copy::CopyProbe;
 use copy::{Copy, Source};
-pub use game::{SafetyGoal, safety_game};
+pub use game::{CONTROLLER, SafetyGoal, safety_game};
 pub use system::bare_system;
 
 /// What the circuit is to find.
@@ -36,7 +38,13 @@ pub struct Monitor<'a> {
     unrolling: Unrolling<'a>,
     pub netlist: Netlist,
     is_deadlock_free: bool,
-    copy_count: usize,
+    /// By level.
+    pub copies: Vec<CopyProbe>,
+    /// For a game: the bits of the initial state that the first frame chooses.
+    pub first_state: Vec<Lit>,
+    /// For the legend: the formulas that the notes speak of, and the names of states.
+    formulas: Formulas,
+    places: Vec<(StateId, String)>,
 }
 
 /// Where a state formula is read.
@@ -76,16 +84,39 @@ impl<'a> Monitor<'a> {
             Builder { monitor: &mut monitor, formulas, fairness: &fairness, endless, done: Default::default() };
         let is_shown = builder.initially(root, Source::Initial { only: task.start, restarts: false })?;
         monitor.netlist.outputs.push(("goal".into(), is_shown));
+        monitor.formulas = normaliser.formulas;
         Ok(monitor)
     }
 
     fn empty(system: &'a System, model: &'a TransitionSystem, dialect: Dialect, limits: Limits<'a>) -> Self {
         let unrolling = Unrolling::new(system, model, limits);
-        Monitor { unrolling, netlist: Netlist::new(dialect), is_deadlock_free: false, copy_count: 0 }
+        let (netlist, formulas) = (Netlist::new(dialect), Formulas::default());
+        Monitor {
+            unrolling,
+            netlist,
+            is_deadlock_free: false,
+            copies: Vec::new(),
+            first_state: Vec::new(),
+            formulas,
+            places: Vec::new(),
+        }
     }
 
     pub fn circuit(&self) -> &Circuit {
         &self.unrolling.circuit
+    }
+
+    /// Unless the model has its sources, all gates are in the first group.
+    pub fn legend(&self) -> Legend {
+        let Monitor { unrolling, formulas, netlist, .. } = self;
+        let describer = Describer { unrolling, formulas, goal: "the output, and what is common to all its parts" };
+        describer.legend(Places::named(unrolling, &self.places), |legend| {
+            for (&node, name) in &netlist.names {
+                if legend.names(node).is_empty() {
+                    legend.name(Lit::of_node(node), || name.clone());
+                }
+            }
+        })
     }
 
     /// It holds in each frame of a run.
@@ -104,7 +135,15 @@ impl Builder<'_, '_> {
         use Formula::*;
         let (formulas, is_fair) = (self.formulas, !self.fairness.is_empty());
         match formulas[id] {
-            Paths(_, _, body) if formulas.is_path(body) => self.path(body, source, false, is_fair),
+            Paths(_, _, body) if formulas.is_path(body) => {
+                // The next state to be made is that of the path's copy.
+                let (unrolling, level) = (&mut self.monitor.unrolling, self.monitor.copies.len());
+                let outer = unrolling.enter(Topic::Formula(id, unrolling.state_count()));
+                let holds = self.path(body, source, false, is_fair)?;
+                self.monitor.unrolling.enter(outer);
+                self.monitor.copies[level].is_first = true;
+                Ok(holds)
+            }
             Or(ref cases) if formulas.is_modal(id) => {
                 let cases: Vec<Lit> =
                     cases.iter().map(|&case| self.initially(case, source)).collect::<Result<_, _>>()?;
@@ -114,6 +153,7 @@ impl Builder<'_, '_> {
             | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..)
             | Bound(..) | Same(..) => {
                 let copy = self.monitor.copy(source, false)?;
+                self.monitor.copies[copy.level].is_first = true;
                 self.monitor.advance(&copy, copy.state, Lit::FALSE);
                 let holds = self.at_last_state(id, copy.here(false, is_fair))?;
                 Ok(self.circuit().and(copy.is_active, holds))
@@ -129,6 +169,7 @@ impl Builder<'_, '_> {
         } else if let Some(&known) = self.done.get(&(id, here)) {
             return Ok(known);
         }
+        let outer = self.monitor.unrolling.enter(Topic::Formula(id, here.state));
         let holds = match formulas[id] {
             _ if id == self.endless && self.monitor.is_deadlock_free && !here.is_fair => Lit::TRUE,
             Paths(_, _, body) => self.path(body, Source::Parent(here), here.is_repeated, here.is_fair)?,
@@ -144,7 +185,7 @@ impl Builder<'_, '_> {
             }
         };
         self.done.insert((id, here), holds);
-        Ok(holds)
+        Ok(self.monitor.unrolling.leave(outer, holds))
     }
 
     /// Under fairness, a state counts only if a fair path starts there.

@@ -160,6 +160,7 @@ impl Builder<'_, '_> {
         let decision = self.qbf.unrolling.decide(play.members, state, matters);
         play.scope = self.open(play.scope, false);
         let response = self.qbf.unrolling.respond(&decision.offers, state, matters)?;
+        self.qbf.places.push((response.next, format!("state {}, after round {}", response.next, play.states.len())));
         let is_first = play.formula == self.root && play.states.len() == 1;
         if is_first && self.qbf.unrolling.bits(state).iter().all(|bit| bit.is_constant()) {
             self.qbf.first_round = Some(FirstRound { stops, inputs: decision.inputs });

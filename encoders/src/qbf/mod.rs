@@ -8,11 +8,12 @@ mod coalition;
 mod cutoff;
 mod game;
 
+use crate::bmc::{Describer, Legend, Places};
 use crate::circuit::{Circuit, Lit};
-use crate::formats::{Prenex, write_qcir};
+use crate::formats::{Prenex, write_numbered_qcir, write_qcir};
 use crate::logic::{Formula, FormulaId, Formulas, Normaliser, Relation, System, has_own_path};
 use crate::transition::TransitionSystem;
-use crate::unroll::{EncodingError, Layout, Limits, StateId, Unrolling};
+use crate::unroll::{EncodingError, Layout, Limits, StateId, Topic, Unrolling};
 use coalition::FirstRound;
 pub use coalition::{Opening, OpeningChoice};
 pub use cutoff::survives_cutoff;
@@ -20,10 +21,22 @@ pub use game::StrategyGame;
 
 pub struct Quantified<'a> {
     unrolling: Unrolling<'a>,
-    root: Lit,
+    pub root: Lit,
     /// From each of these nodes on, inputs have this depth. An even one is existential.
     depths: Vec<(usize, u32)>,
     first_round: Option<FirstRound>,
+    walks: Vec<Walk>,
+    /// For the legend: the formulas that the notes speak of, and the names of states.
+    formulas: Formulas,
+    places: Vec<(StateId, String)>,
+}
+
+/// The literals by which an audit follows the first path from the first state.
+pub struct PathProbe {
+    /// By position: the bits of the state. If no such path is quantified first, there is only the first state.
+    pub states: Vec<Vec<Lit>>,
+    /// By position: the path goes on from here.
+    pub steps: Vec<Lit>,
 }
 
 #[derive(Clone, Copy)]
@@ -37,6 +50,7 @@ struct Scope {
 }
 
 /// A path that may stay instead of taking a step.
+#[derive(Clone)]
 struct Walk {
     states: Vec<StateId>,
     steps: Vec<Lit>,
@@ -74,6 +88,9 @@ impl<'a> Quantified<'a> {
             root: Lit::TRUE,
             depths: Vec::new(),
             first_round: None,
+            walks: Vec::new(),
+            formulas: Formulas::default(),
+            places: vec![(0, "the first state".into())],
         };
         let mut builder =
             Builder { qbf: &mut qbf, formulas: &normaliser.formulas, fairness: &fairness, endless, root, k };
@@ -86,10 +103,37 @@ impl<'a> Quantified<'a> {
             if fails_by_a_path { Lit::TRUE } else { builder.counts(start, Scope { is_negated: true, ..scope })? };
         let holds = builder.holds(root, start, scope)?;
         qbf.root = qbf.unrolling.circuit.any([!is_initial, !counts, holds]);
+        qbf.formulas = normaliser.formulas;
         Ok(qbf)
     }
 
-    fn circuit(&self) -> &Circuit {
+    /// Unless the model has its sources, all gates are in the first group.
+    pub fn legend(&self) -> Legend {
+        let Quantified { unrolling, formulas, .. } = self;
+        let describer =
+            Describer { unrolling, formulas, goal: "if the first state is initial, the formula holds there" };
+        describer.legend(Places::named(unrolling, &self.places), |legend| {
+            for (number, walk) in self.walks.iter().enumerate() {
+                for (&is_taken, position) in walk.steps.iter().zip(1..) {
+                    legend.name(is_taken, || format!("path {number} goes on to step {position}"));
+                }
+            }
+        })
+    }
+
+    pub fn probe(&self) -> PathProbe {
+        let only_start = Walk { states: vec![0], steps: Vec::new() };
+        let walk = self.walks.first().filter(|walk| walk.states[0] == 0).unwrap_or(&only_start);
+        let states = walk.states.iter().map(|&state| self.unrolling.bits(state).to_vec()).collect();
+        PathProbe { states, steps: walk.steps.clone() }
+    }
+
+    /// By node: its literal in the QCIR file, or 0.
+    pub fn qcir_numbers(&self) -> std::io::Result<Vec<i32>> {
+        write_numbered_qcir(self.circuit(), self.root, |input| self.depth(input), &[], &mut std::io::sink())
+    }
+
+    pub fn circuit(&self) -> &Circuit {
         &self.unrolling.circuit
     }
 
@@ -137,16 +181,28 @@ impl Builder<'_, '_> {
             let is_taken = unrolling.circuit.guarded_input(is_legal);
             walk.states.push(unrolling.select(is_taken, step.next, walk.end()));
             walk.steps.push(is_taken);
+            if unrolling.notes.is_some() {
+                let name = format!("path {}, step {}", self.qbf.walks.len(), position + 1);
+                self.qbf.places.extend([(step.next, format!("{name} if taken")), (walk.end(), name)]);
+            }
         }
+        self.qbf.walks.push(walk.clone());
         Ok(walk)
     }
 
     fn reachable(&mut self) -> Result<(StateId, Lit), EncodingError> {
         let (first, is_initial) = self.qbf.unrolling.initial_state();
+        self.qbf.places.push((first, format!("path {}, step 0", self.qbf.walks.len())));
         Ok((self.walk(first, self.k)?.end(), is_initial))
     }
 
     fn holds(&mut self, id: FormulaId, state: StateId, scope: Scope) -> Result<Lit, EncodingError> {
+        let outer = self.qbf.unrolling.enter(Topic::Formula(id, state));
+        let holds = self.by_operator(id, state, scope)?;
+        Ok(self.qbf.unrolling.leave(outer, holds))
+    }
+
+    fn by_operator(&mut self, id: FormulaId, state: StateId, scope: Scope) -> Result<Lit, EncodingError> {
         use Formula::*;
         let formulas = self.formulas;
         self.qbf.unrolling.check_limits()?;

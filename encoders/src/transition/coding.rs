@@ -66,6 +66,16 @@ impl Coding {
         (0..system.variables.len()).map(value).collect()
     }
 
+    /// The bits that hold this state.
+    pub fn bits_of(&self, system: &System, state: &[i64]) -> Vec<bool> {
+        let of_variable = |variable: VariableId| {
+            let offset = state[variable].abs_diff(system.variables[variable].domain.low());
+            let is_set = move |place| if self.one_hot[variable] { place == offset } else { offset >> place & 1 == 1 };
+            (0..self.bits(variable).len() as u64).map(is_set)
+        };
+        (0..system.variables.len()).flat_map(of_variable).collect()
+    }
+
     /// Whether two states agree on the variables.
     pub fn same(&self, circuit: &mut Circuit, a: &[Lit], b: &[Lit], variables: impl Iterator<Item = usize>) -> Lit {
         debug_assert!(a.len() == self.width() && b.len() == self.width(), "a state has the system's width");

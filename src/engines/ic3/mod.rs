@@ -63,6 +63,14 @@ impl SafetyChecker for Ic3 {
     }
 }
 
+/// The inputs of each frame of a run to the output, if there is one.
+pub fn find_run(graph: &Graph, budget: &Budget) -> Result<Option<Vec<Vec<bool>>>, Failure> {
+    Ok(match search(graph, usize::MAX, None, budget)? {
+        Found::Run(frames) => Some(frames),
+        Found::Invariant(_) => None,
+    })
+}
+
 /// On the circuit as it was before any reduction. The verdict then rests on these answers, and on none of the search.
 fn confirm(graph: &Graph, excluded: &[LatchCube], library: Option<&Library>, budget: &Budget) -> Result<(), Failure> {
     let ((circuit, netlist), invariant) = (graph.to_circuit(), graph.invariant(excluded, INVARIANT));

@@ -33,6 +33,8 @@ const RESERVED_BYTES_PER_NODE: usize = 36;
 const LEAST_RESERVED_BYTES: usize = 16 << 20;
 const SPARE_NODES: usize = 4 * nodes::UNCOUNTED_NODES;
 
+pub const OUT_OF_EFFORT: &str = "the effort limit was reached";
+
 pub type Level = u32;
 pub type BddResult<T = Bdd> = Result<T, GaveUp>;
 
@@ -167,7 +169,7 @@ impl BddManager {
                 match result {
                     Ok(edge) => return Ok(Some(Bdd(nodes.keep(edge)))),
                     Err(Halt::TooCostly) if last_call == self.effort_limit.get() => {
-                        return Err(GaveUp::Because("the effort limit was reached".into()));
+                        return Err(GaveUp::Because(OUT_OF_EFFORT.into()));
                     }
                     Err(Halt::TooCostly) => return Ok(None),
                     Err(Halt::Stopped) => return Err(budget.explain(GaveUp::Stopped)),

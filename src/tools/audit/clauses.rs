@@ -7,11 +7,11 @@ use episat_encoders::circuit::Lit;
 use episat_encoders::formats::ClauseList;
 use episat_solver_adapters::sat::{Assignment, SatSolver};
 
-use super::{Comparison, Explanation, model_of, solver_for};
-use crate::instance::Listed;
+use super::{Comparison, model_of, solver_for};
+use crate::instance::{Listed, Row, Sheet};
 use crate::task::{Error, counted};
 
-pub fn compare_clauses(listed: &Listed, file: &[Vec<i32>]) -> Result<Comparison, Error> {
+pub fn compare_clauses(sheet: &Sheet, listed: &Listed, file: &[Vec<i32>]) -> Result<Comparison, Error> {
     let (circuit, listing) = (listed.encoder.circuit(), &listed.listing);
     let gates = ClauseList::definitions(circuit, listing.nodes.iter().copied().map(Lit::of_node).chain([listed.root]));
     let always = gates.nodes.len() as i32 + 1;
@@ -20,7 +20,7 @@ pub fn compare_clauses(listed: &Listed, file: &[Vec<i32>]) -> Result<Comparison,
     let choices = |model: &Assignment| {
         let made = inputs()
             .filter(|&input| model.value(literal(input)))
-            .map(|input| format!("\n  {}", listed.meaning(input.node())));
+            .map(|input| format!("\n  {}", listed.meanings.meaning(input.node())));
         format!("where these choices are true and all others false:{}", String::from_iter(made))
     };
     // An input that the file lacks is false. That must not cost the circuit all its solutions.
@@ -35,7 +35,7 @@ pub fn compare_clauses(listed: &Listed, file: &[Vec<i32>]) -> Result<Comparison,
     let gate_of = |own: i32| literal(Lit::of_node(listing.nodes[own.unsigned_abs() as usize - 1]).negated_if(own < 0));
     for (clause, number) in file.iter().zip(1..) {
         if let Some(model) = model_of(&mut solver, &Vec::from_iter(clause.iter().map(|&own| -gate_of(own))))? {
-            let formula = Explanation::new(listed).formula(clause);
+            let formula = sheet.formula(&Row::clause(clause));
             return Ok(Err(format!(
                 "clause {number}, which says\n  {formula}\nrules out the witness {}",
                 choices(&model)
@@ -58,8 +58,9 @@ pub fn compare_clauses(listed: &Listed, file: &[Vec<i32>]) -> Result<Comparison,
         .map(|(node, clause)| (Some(*node), Vec::from_iter(clause.iter().map(|l| -l))));
     for (input, denial) in guards.chain([(None, vec![-literal(listed.root)])]) {
         if let Some(model) = model_of(&mut solver, &denial)? {
-            let fault =
-                input.map_or("they are no witness".into(), |node| format!("`{}` is not allowed", listed.meaning(node)));
+            let fault = input.map_or("they are no witness".into(), |node| {
+                format!("`{}` is not allowed", listed.meanings.meaning(node))
+            });
             return Ok(Err(format!("the file can be satisfied {}\nbut {fault}", choices(&model))));
         }
     }

@@ -18,9 +18,9 @@ pub enum Core {
 
 /// Leaves out one part after another, as long as a short search shows the rest to be unsatisfiable.
 pub fn core(explanation: &Explanation, is_patient: bool) -> Result<Core, Error> {
-    let listing = &explanation.listed.listing;
-    let (mut solver, switch) = (Embedded::new(), |part: usize| (listing.nodes.len() + 1 + part) as i32);
-    for (node, clause) in &listing.clauses {
+    let sheet = explanation.sheet;
+    let (mut solver, switch) = (Embedded::new(), |part: usize| (sheet.variables.len() + 1 + part) as i32);
+    for (node, clause) in sheet.owners.iter().zip(sheet.contents.clauses()) {
         solver.add_clause(&[&clause[..], &[-switch(explanation.part_of(*node))]].concat());
     }
     let mut needed_among = |parts: Vec<usize>, conflicts: i32| {

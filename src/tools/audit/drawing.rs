@@ -1,16 +1,25 @@
-//! The circuit behind a CNF, as DOT.
+//! The circuit behind a file, as DOT.
 
 use std::io::{self, Write};
 
 use episat_encoders::circuit::{Gate, Lit};
+use rustc_hash::FxHashMap;
 
-use crate::instance::Listed;
+use crate::instance::Sheet;
 use crate::views::dot_string;
 
 /// A box for each group. An edge with a ring at its end negates, and a dotted one is an input's guard.
-pub fn write_circuit(listed: &Listed, out: &mut dyn Write) -> io::Result<()> {
-    let (circuit, legend) = (listed.encoder.circuit(), listed.legend());
-    let mut nodes = Vec::from_iter(circuit.cone([listed.root]).into_iter().map(|node| node as usize));
+/// A dashed one gives a latch its next value.
+pub fn write_circuit(sheet: &Sheet, out: &mut dyn Write) -> io::Result<()> {
+    let (circuit, legend) = (sheet.meanings.circuit, sheet.meanings.legend());
+    let variables = FxHashMap::from_iter(sheet.variables.iter().zip(1..).map(|(own, number)| (own.lit.node(), number)));
+    let latches = || sheet.latches.iter().copied();
+    let mut nodes = Vec::from_iter(
+        circuit
+            .cone(sheet.roots.iter().copied().chain(latches().flat_map(|latch| [latch.0, latch.1])))
+            .into_iter()
+            .map(|node| node as usize),
+    );
     nodes.sort_by_key(|&node| legend.group_of(node));
     writeln!(
         out,
@@ -21,7 +30,7 @@ pub fn write_circuit(listed: &Listed, out: &mut dyn Write) -> io::Result<()> {
             out,
             "  subgraph cluster{} {{\n    label={};",
             group[0],
-            dot_string(&listed.group_of(group[0]).title)
+            dot_string(&sheet.meanings.group_of(group[0]).title)
         )?;
         for &node in group {
             let (kind, shape) = match circuit.gate(node) {
@@ -32,7 +41,7 @@ pub fn write_circuit(listed: &Listed, out: &mut dyn Write) -> io::Result<()> {
                 Gate::Ite(..) => ("if-then-else", "ellipse"),
             };
             let variable =
-                listed.listing.literal(Lit::of_node(node)).map(|variable| format!(" v{variable}")).unwrap_or_default();
+                variables.get(&node).map(|&variable| format!(" v{}", sheet.number_of(variable))).unwrap_or_default();
             let name =
                 legend.names(node).first().map(|name| format!("\n{}{}", if name.0 { "not: " } else { "" }, name.1));
             writeln!(
@@ -66,6 +75,7 @@ pub fn write_circuit(listed: &Listed, out: &mut dyn Write) -> io::Result<()> {
             edge(operand, &format!("n{node}"), styles.get(place).unwrap_or(&""))?;
         }
     }
-    edge(listed.root, "root", "")?;
+    latches().try_for_each(|(latch, next)| edge(next, &format!("n{}", latch.node()), ", style=dashed"))?;
+    sheet.roots.iter().try_for_each(|&root| edge(root, "root", ""))?;
     writeln!(out, "}}")
 }

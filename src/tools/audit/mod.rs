@@ -1,20 +1,29 @@
-//! A CNF for a reader, and its comparison with the model. `docs/auditing.md` is their manual.
+//! An emitted file for a reader, and its comparison with the model and the formula. `docs/auditing.md` is their manual.
 
+mod blame;
+mod border;
+mod bounded;
 mod clauses;
 mod core;
+mod cutoff;
+mod diagrams;
 mod drawing;
 mod explain;
+mod explicit;
+mod judge;
+mod quantified;
+mod sequential;
 mod steps;
+mod trees;
 
 use episat_solver_adapters::host::Stop;
 use episat_solver_adapters::sat::{Answer, Assignment, Embedded, SatSolver};
 
 pub use self::core::{Core, core};
 use crate::task::Error;
-pub use clauses::compare_clauses;
 pub use drawing::write_circuit;
 pub use explain::Explanation;
-pub use steps::compare_steps;
+pub use judge::Judge;
 
 /// What a comparison found: how much agrees, or the first difference, in words.
 pub type Comparison = Result<String, String>;

@@ -6,19 +6,24 @@ use flussab_aiger::{ascii, binary};
 use super::{Dialect, Graph, Netlist, build, check_header};
 use crate::circuit::{Circuit, Lit};
 
+/// Any AIGER file, with the literals that it has.
+pub fn parse_as_written(bytes: &[u8]) -> Result<Aig<u32>, String> {
+    check_header(bytes)?;
+    let bytes = &with_room_for_properties(bytes)[..];
+    let parsed: Result<Aig<u32>, _> = if bytes.starts_with(b"aag") {
+        ascii::Parser::from_read(bytes, Default::default()).and_then(ascii::Parser::parse)
+    } else {
+        binary::Parser::from_read(bytes, Default::default()).and_then(binary::Parser::parse).map(Aig::from)
+    };
+    parsed.map_err(|fault| fault.to_string())
+}
+
 impl Graph {
     /// Its output can be reached just if one of the file's bad states can, or one of its outputs if it has none. A
     /// circuit that has our form already keeps its gates.
     pub fn parse_foreign(bytes: &[u8]) -> Result<Graph, String> {
-        check_header(bytes)?;
-        let bytes = &with_room_for_properties(bytes)[..];
-        let parsed: Result<Aig<u32>, _> = if bytes.starts_with(b"aag") {
-            ascii::Parser::from_read(bytes, Default::default()).and_then(ascii::Parser::parse)
-        } else {
-            binary::Parser::from_read(bytes, Default::default()).and_then(binary::Parser::parse).map(Aig::from)
-        };
         let as_it_is = RenumberConfig::default().trim(false).structural_hash(false).const_fold(false);
-        let ordered = Renumber::renumber_aig(as_it_is, &parsed.map_err(|fault| fault.to_string())?);
+        let ordered = Renumber::renumber_aig(as_it_is, &parse_as_written(bytes)?);
         let mut aig = ordered.map_err(|fault| fault.to_string())?.0;
         if !aig.justice_properties.is_empty() || !aig.fairness_constraints.is_empty() {
             return Err("it has justice or fairness, and only safety is supported".into());

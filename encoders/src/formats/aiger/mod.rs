@@ -11,11 +11,13 @@ mod invariant;
 use std::io::{self, Write};
 
 use flussab::DeferredWriter;
-use flussab_aiger::aig::{OrderedAig, OrderedAndGate, OrderedLatch, SymbolTarget};
+use flussab_aiger::aig::{OrderedAig, OrderedAndGate, OrderedLatch};
 use flussab_aiger::{ascii, binary};
 use rustc_hash::FxHashMap;
 
 pub use build::build;
+pub use flussab_aiger::aig::SymbolTarget;
+pub use foreign::parse_as_written;
 pub use functions::Functions;
 pub use invariant::LatchCube;
 
