@@ -74,7 +74,8 @@ fn a_qbf_that_is_one_universal_choice_is_accepted_and_false() {
 
 #[test]
 fn the_set_for_a_competition_is_accepted_and_has_the_sizes_of_its_table() {
-    let (folder, page) = (Folder::new(), std::fs::read_to_string(in_repository("docs/competition.md")).unwrap());
+    let (folder, page) =
+        (Folder::with_model(""), std::fs::read_to_string(in_repository("docs/competition.md")).unwrap());
     folder.write("set.toml", std::fs::read_to_string(in_repository("docs/competition-set.toml")).unwrap());
     folder.episat("bench make set.toml -o set").exits(0);
     let (entries, table) = (crate::bench_make::entries(&folder), page.replace(',', ""));
