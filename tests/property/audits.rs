@@ -248,12 +248,13 @@ fn change_and_audit(subject: &Subject, format: Format, options: &str, tally: &mu
         for ((name, changed), _) in changes.iter().zip(&answers[1..]).filter(|own| *own.1 == Some(!answer)).take(3) {
             folder.write(file, changed.join("\n") + "\n");
             let run = folder.episat(&format!("audit {file} --timeout 600")).exits(1);
-            // The last comparison of a bounded file is with the encoder's circuit, and does not count here.
+            assert!(run.stdout.contains(&format!("At fault: {name}")), "{emit}, {name} {run}");
+            // A changed file may have a true witness that only lies beyond its bound. Then it is the comparison with
+            // the encoder's circuit that tells, which does not count here.
             let is_by_semantics =
                 ["DIFFERENCE: this ", "DIFFERENCE: the file is "].iter().any(|own| run.stdout.contains(own));
-            assert!(is_by_semantics && run.stdout.contains(&format!("At fault: {name}")), "{emit}, {name} {run}");
-            tally.add("caught", true);
-            tally.add(format!("was {answer}"), true);
+            tally.add("caught", is_by_semantics);
+tally.add(format!("was {answer}"), is_by_semantics);
         }
     }
 }
