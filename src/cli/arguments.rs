@@ -60,7 +60,7 @@ impl Effort {
 
     pub fn require_all_states(&self, purpose: &str) -> Result<(), Error> {
         match self.engine {
-            Engine::Auto | Engine::Bdd | Engine::Explicit => Ok(()),
+            Engine::Auto | Engine::Bdd | Engine::Explicit | Engine::Search => Ok(()),
             _ => {
                 Err(Error::input(format!("{purpose} needs all reachable states, so the engine auto, bdd or explicit")))
             }

@@ -51,7 +51,7 @@ pub struct Arguments {
     /// For the engine bmc: let a step of an interleaved system take several independent actions
     #[arg(long, conflicts_with = "no_reduction")]
     parallel_steps: bool,
-    /// Use neither partial order reduction nor parallel steps on an interleaved system
+    /// Let auto use no abstraction, and neither partial order reduction nor parallel steps on an interleaved system
     #[arg(long)]
     no_reduction: bool,
     /// Let every engine of auto that fits finish, and fail unless their verdicts agree

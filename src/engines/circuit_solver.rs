@@ -60,6 +60,32 @@ impl CircuitSolver {
         Ok(Some(inputs.iter().map(|&input| input.negated_if(!is_true(input))).collect()))
     }
 
+    /// The same, with many of the wishes true as well. Those that the solver blames are given up.
+    pub fn find_near(
+        &mut self,
+        circuit: &Circuit,
+        assumed: &[Lit],
+        wishes: &[Lit],
+        inputs: &[Lit],
+        budget: &Budget,
+    ) -> Result<Option<Vec<Lit>>, Failure> {
+        let mut wishes = wishes.to_vec();
+        loop {
+            let found = self.find(circuit, &[assumed, &wishes].concat(), inputs, budget)?;
+            let blamed = wishes.iter().rposition(|&wish| found.is_none() && self.was_needed(wish));
+            match blamed {
+                Some(at) => _ = wishes.remove(at),
+                None => return Ok(found),
+            }
+        }
+    }
+
+    /// For the last answer, which must have been that there are no values.
+    fn was_needed(&mut self, assumed: Lit) -> bool {
+        let variable = self.clausifier.variable_of(assumed.node());
+        variable.is_some_and(|own| self.solver.was_needed(if assumed.is_negated() { -own } else { own }))
+    }
+
     /// The literals of the cube that it takes for the given ones to imply the claim, which they must.
     pub fn shrink(
         &mut self,
@@ -72,12 +98,6 @@ impl CircuitSolver {
         if self.find(circuit, &[given, &[!claim], cube].concat(), &[], budget)?.is_some() {
             return Err(Error::answer("the solver's values do not satisfy what it was asked").into());
         }
-        let clausifier = &self.clausifier;
-        let variable = |lit: Lit| clausifier.variable_of(lit.node()).map(|v| if lit.is_negated() { -v } else { v });
-        Ok(cube
-            .iter()
-            .copied()
-            .filter(|&lit| variable(lit).is_some_and(|literal| self.solver.was_needed(literal)))
-            .collect())
+        Ok(cube.iter().copied().filter(|&lit| self.was_needed(lit)).collect())
     }
 }

@@ -1,5 +1,6 @@
 //! The engines. Each joins an encoder to a solver, or walks the semantics, behind small traits.
 
+mod abstraction;
 mod aiger;
 mod bdd;
 mod bdd_bmc;
@@ -7,18 +8,25 @@ mod bmc;
 mod cegis;
 mod circuit_solver;
 mod explicit;
+mod games;
 mod ic3;
+mod labelled;
+mod search;
 mod sequential;
 mod setup;
+#[cfg(test)]
+mod tests;
 mod umc;
 
 use std::cell::OnceCell;
 
+use abstraction::Abstraction;
 use aiger::Aiger;
 use episat_encoders::logic::Goal;
 use episat_encoders::logic::Meaning;
 use episat_solver_adapters::sat::Answer;
 use episat_solver_adapters::sat::Assignment;
+pub use games::can_be_played;
 
 use crate::evidence::{Evidence, Hazard};
 use crate::semantics::GaveUp;
@@ -31,6 +39,7 @@ use cegis::Cegis;
 use explicit::Explicit;
 use ic3::Ic3;
 pub use ic3::find_run;
+use search::Search;
 use sequential::Sequential;
 pub use setup::{DEFAULT_CHECKER, Setup};
 use umc::Umc;
@@ -96,6 +105,8 @@ pub fn with_engine(method: Method, problem: &Problem, setup: &Setup, work: &mut 
         Method::Bdd => work(&mut Bdd::new(Symbolic::new(problem, options, &OnceCell::new()))),
         Method::BddBmc => work(&mut BddBmc(Symbolic::new(problem, options, &OnceCell::new()))),
         Method::Cegis => work(&mut Cegis { setup }),
+        Method::Abstraction => work(&mut Abstraction { problem, options }),
+        Method::Search => work(&mut Search::new(problem, options, &OnceCell::new())),
         Method::Explicit | Method::Auto => work(&mut Explicit::new(problem, options, &OnceCell::new())),
     }
 }

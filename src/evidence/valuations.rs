@@ -14,7 +14,7 @@ pub type NodeTable = Vec<(u32, [u32; 2])>;
 #[derive(Clone, Debug)]
 pub struct Valuations {
     pub variables: Vec<GroupId>,
-    /// By level.
+    /// From the top of the diagrams down.
     pub selectors: Vec<Selector>,
     /// How many valuations there are at all, in decimal.
     pub possible: String,

@@ -17,7 +17,7 @@ use episat_encoders::transform::region_system;
 use episat_solver_adapters::host::is_own_program;
 use episat_solver_adapters::host::memory::{Gauge, default_limit, largest_limit};
 
-use crate::engines::{Engine, Reachability, Setup, with_engine};
+use crate::engines::{Engine, Reachability, Setup, can_be_played, with_engine};
 use crate::evidence::{Evidence, Fact, Hazard, coalitions_in};
 use crate::semantics::GaveUp;
 use crate::task::{Error, ErrorKind, Method, Options, Outcome, Problem, Verdict};
@@ -26,6 +26,8 @@ use warden::Warden;
 use worker::Worker;
 
 const HEAD_START: Duration = Duration::from_secs(1);
+/// An engine that has all states labels most formulas in less, and then the others are not even woken.
+const WINNERS_HEAD_START: Duration = Duration::from_millis(4);
 /// How long the program waits for engines to end their solvers and remove their files, before it does so itself.
 const TIME_TO_TIDY: Duration = Duration::from_millis(50);
 
@@ -41,6 +43,8 @@ pub struct Portfolio {
     stragglers: Vec<(usize, Stragglers)>,
     /// For certificates, if no engine here makes them.
     prover: Option<Box<Portfolio>>,
+    /// The engine that won the last race, if that has left it with all reachable states.
+    last_winner: Option<Method>,
 }
 
 /// The engines that are kept at hand, each with its memory. An engine keeps its tables from one formula to the next,
@@ -48,18 +52,32 @@ pub struct Portfolio {
 fn roster(problem: &Problem, setup: &Setup, memory: usize) -> Vec<(Method, usize)> {
     let is_strategic =
         |specification: &Specification| matches!(specification.extension, Some(Extension::Strategies(_)));
+    let system = &problem.system;
     let mut weights = match setup.options.engine {
-        Method::Auto => vec![(Method::Explicit, 4), (Method::Bdd, 6), (Method::Bmc, 4)],
+        // Of the two that list states, only `explicit` has partial order reduction, and `search` is the faster.
+        Method::Auto if problem.system.is_interleaved() => {
+            vec![(Method::Bdd, 6), (Method::Explicit, 4), (Method::Bmc, 4)]
+        }
+        Method::Auto => vec![(Method::Bdd, 6), (Method::Search, 4), (Method::Bmc, 4)],
         method => vec![(method, 1)],
     };
     if setup.options.engine == Method::Auto {
         // Both decide the same circuit, so a checker that the user names takes the place of ours.
         weights.push((if setup.checker.is_some() { Method::Aiger } else { Method::Ic3 }, 1));
+        // It shares no code with the circuit, which makes it the best check on the others.
+        weights
+            .extend((setup.options.cross_check && !problem.system.is_interleaved()).then_some((Method::Explicit, 4)));
+        weights.extend((!setup.options.skips_reduction).then_some((Method::Abstraction, 2)));
+        weights.extend(system.specifications.iter().any(|own| is_game(problem, own)).then_some((Method::BddBmc, 2)));
         weights.extend(problem.system.specifications.iter().any(is_strategic).then_some((Method::Cegis, 4)));
     }
     let total: usize = weights.iter().map(|entry| entry.1).sum();
     let part = memory / total;
     weights.into_iter().map(|(method, weight)| (method, weight * part)).collect()
+}
+
+fn is_game(problem: &Problem, specification: &Specification) -> bool {
+    problem.system.formulas.is_modal(specification.formula) && can_be_played(problem, specification.formula)
 }
 
 impl Portfolio {
@@ -78,7 +96,17 @@ impl Portfolio {
         };
         let workers = roster(&problem, &setup, memory).into_iter().map(start).collect::<Result<_, _>>()?;
         let cores = setup.options.cores();
-        Ok(Portfolio { problem, setup, workers, warden, memory, cores, stragglers: Vec::new(), prover: None })
+        Ok(Portfolio {
+            problem,
+            setup,
+            workers,
+            warden,
+            memory,
+            cores,
+            stragglers: Vec::new(),
+            prover: None,
+            last_winner: None,
+        })
     }
 
     pub fn decide(&mut self, formula: usize) -> Result<Outcome, Error> {
@@ -120,7 +148,9 @@ impl Portfolio {
         let finish = match &specification.extension {
             Some(extension) => {
                 let is_strategic = matches!(extension, Extension::Strategies(_));
-                let race = self.race(|method| method == Method::Bdd || method == Method::Cegis && is_strategic);
+                let race = self.race(|method| {
+                    method == Method::Bdd || method == if is_strategic { Method::Cegis } else { Method::Search }
+                });
                 race.run(move |engine, budget| match engine.as_synthesizer() {
                     Some(synthesizer) => Ok(synthesizer.synthesise(formula, &problem, budget)?.certified(
                         &problem,
@@ -133,7 +163,12 @@ impl Portfolio {
             None => {
                 let needs_strategy = self.setup.options.strategy_rows.is_some()
                     && !coalitions_in(&problem.system, Fact::of(specification.formula, true, false)).is_empty();
-                let race = self.race(|method| method == Method::Bdd || method != Method::Cegis && !needs_strategy);
+                let race = self.race(|method| match method {
+                    Method::Bdd => true,
+                    Method::Cegis => false,
+                    Method::BddBmc => !needs_strategy && is_game(&problem, specification),
+                    _ => !needs_strategy,
+                });
                 race.run(move |engine, budget| {
                     Ok(engine.decide(formula, budget)?.certified(&problem, Some(formula), budget))
                 })?
@@ -142,6 +177,7 @@ impl Portfolio {
         Ok(match finish {
             Finish::Won { answer, confirmed_by, stragglers } => {
                 self.stragglers.push((formula + 1, stragglers));
+                self.last_winner = answer.engine.filter(|&engine| finds_all_states(engine));
                 Outcome { confirmed_by, ..answer }
             }
             Finish::AllGaveUp(reasons) => Outcome::unknown(reasons),
@@ -210,8 +246,8 @@ impl Portfolio {
         Race { entrants, cores: self.cores, options: &self.setup.options }
     }
 
-    /// An engine whose options the user has set goes first, or they would seldom have an effect. Otherwise only
-    /// `ic3` waits, since the others decide most formulas at once, and would have to share the cores with it.
+    /// An engine whose options the user has set goes first, or they would seldom have an effect. Otherwise three
+    /// start at once. They decide most formulas soon, and would have to share the cores with the rest.
     fn delay(&self, engine: Method) -> Duration {
         let options = &self.setup.options;
         let is_asked_for = |engine| match engine {
@@ -222,10 +258,13 @@ impl Portfolio {
         };
         let goes_first = match Method::ALL.iter().any(|&engine| is_asked_for(engine)) {
             true => is_asked_for(engine),
-            false => engine != Method::Ic3,
+            false => !matches!(engine, Method::Ic3 | Method::Abstraction | Method::BddBmc),
         };
-        if goes_first || options.cross_check {
+        if options.cross_check {
             Duration::ZERO
+        } else if goes_first {
+            let is_behind = self.last_winner.is_some_and(|winner| winner != engine) && !is_asked_for(engine);
+            if is_behind { WINNERS_HEAD_START } else { Duration::ZERO }
         } else {
             HEAD_START.min(options.timeout.unwrap_or(Duration::MAX) / 2)
         }
@@ -235,7 +274,7 @@ impl Portfolio {
 const NOT_COMPLETE: &str = "this needs all reachable states, so use the engine auto, bdd or explicit";
 
 fn finds_all_states(method: Method) -> bool {
-    matches!(method, Method::Explicit | Method::Bdd)
+    matches!(method, Method::Explicit | Method::Search | Method::Bdd)
 }
 
 fn reachability(engine: &mut dyn Engine) -> Result<&mut dyn Reachability, GaveUp> {

@@ -9,7 +9,7 @@ use episat_solver_adapters::host::Stop;
 use episat_solver_adapters::host::memory::has_stranded_thread;
 
 use super::referee::{Referee, Statement};
-use super::time_slicer::TimeSlicer;
+use super::time_slicer::{Share, TimeSlicer};
 use super::worker::{Job, Worker};
 use crate::engines::Engine;
 use crate::semantics::{Allowance, GaveUp, Listener};
@@ -62,6 +62,23 @@ impl<'a> Entrant<'a> {
     }
 }
 
+/// `bdd` wins most of the long races. Listing the states wins many short ones, and seldom a long one.
+fn share(method: Method) -> Share {
+    match method {
+        Method::Bdd => Share { at_first: 8, later: 6 },
+        Method::Search => Share { at_first: 6, later: 2 },
+        Method::Explicit => Share { at_first: 2, later: 1 },
+        Method::Auto
+        | Method::Abstraction
+        | Method::Bmc
+        | Method::Aiger
+        | Method::Umc
+        | Method::BddBmc
+        | Method::Cegis
+        | Method::Ic3 => Share { at_first: 1, later: 2 },
+    }
+}
+
 pub(super) struct Race<'a> {
     pub entrants: Vec<Entrant<'a>>,
     pub cores: usize,
@@ -108,9 +125,8 @@ impl Race<'_> {
         inbox: &Receiver<Reply<T>>,
         referee: &mut Referee,
     ) -> Result<Option<T>, Error> {
-        // Of the engines that can decide anything, it wins most of the long races.
-        let favourite = self.entrants.iter().position(|entrant| entrant.worker.method == Method::Bdd);
-        let (start, slicer) = (Instant::now(), Arc::new(TimeSlicer::new(self.cores, self.entrants.len(), favourite)));
+        let shares = self.entrants.iter().map(|entrant| share(entrant.worker.method)).collect();
+        let (start, slicer) = (Instant::now(), Arc::new(TimeSlicer::new(self.cores, shares)));
         let (mut first, options) = (None, self.options);
         let overdue = options.timeout.map_or(Duration::MAX, |timeout| timeout.saturating_add(GRACE));
         loop {
@@ -134,7 +150,9 @@ impl Race<'_> {
             if left.is_zero() || options.control.stop.poll() || !self.entrants.iter().any(Entrant::is_working) {
                 return Ok(first);
             }
-            let Ok((slot, reply)) = inbox.recv_timeout(TICK.min(left)) else {
+            let next_due = self.entrants.iter().filter_map(Entrant::delay).min();
+            let wait = next_due.map_or(TICK, |due| due.saturating_sub(start.elapsed()).min(TICK));
+            let Ok((slot, reply)) = inbox.recv_timeout(wait.min(left)) else {
                 let dead = self.entrants.iter_mut().filter(|entrant| entrant.is_working() && entrant.worker.has_died());
                 dead.for_each(|entrant| entrant.status = Status::Crashed);
                 options.control.listener.iter().for_each(|tell| tell(format_args!("{}", self.activities())));

@@ -103,7 +103,7 @@ fn the_shares_of_memory_add_up_to_the_limit() {
     let (problem, limit) = (Problem::parse("tcs", text).unwrap(), 1 << 30);
     let options = Options { checkers: vec!["true {}".into()], ..Options::default() };
     let shares = roster(&problem, &Setup::new(options).unwrap(), limit);
-    assert_eq!(shares.len(), 5);
+    assert_eq!(shares.len(), 6);
     assert!((limit - 100..=limit).contains(&shares.iter().map(|share| share.1).sum()));
 }
 

@@ -1,4 +1,4 @@
-//! More engines than cores: they take turns, and the one that has had the least time goes next.
+//! More engines than cores: they take turns, and the one that has had the least of its share goes next.
 //!
 //! An engine offers its turn whenever it polls its stop, so none of them has to know of this.
 
@@ -8,10 +8,18 @@ use std::time::Instant;
 
 use episat_solver_adapters::host::Pause;
 
-const SLICE_MICROSECONDS: u64 = 20_000;
-/// After this much time, the favourite gets so many times as much as each other engine.
-const EQUAL_MICROSECONDS: u64 = 400_000;
-const FAVOURED_SHARE: u64 = 3;
+/// In microseconds. A slice is an eighth of the time that the race has taken, within these bounds.
+const SHORTEST_SLICE: u64 = 1500;
+const LONGEST_SLICE: u64 = 20_000;
+/// In microseconds: an engine's share changes once it has run for so long.
+const FIRST_PHASE: u64 = 150_000;
+
+/// An engine gets time in proportion to these, as far as one core can give it.
+#[derive(Clone, Copy)]
+pub(super) struct Share {
+    pub at_first: u64,
+    pub later: u64,
+}
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Status {
@@ -25,11 +33,13 @@ enum Status {
 struct Slot {
     status: Status,
     microseconds: u64,
+    /// The same, divided by its share.
+    charged: u64,
 }
 
 pub(super) struct TimeSlicer {
     cores: usize,
-    favourite: Option<usize>,
+    shares: Vec<Share>,
     start: Instant,
     slots: Mutex<Vec<Slot>>,
     has_changed: Condvar,
@@ -41,10 +51,10 @@ pub(super) struct TimeSlicer {
 pub(super) struct Turn<'a>(&'a TimeSlicer, usize);
 
 impl TimeSlicer {
-    pub fn new(cores: usize, slots: usize, favourite: Option<usize>) -> TimeSlicer {
+    pub fn new(cores: usize, shares: Vec<Share>) -> TimeSlicer {
         let (since, slots) =
-            ((0..slots).map(|_| AtomicU64::new(0)).collect(), Mutex::new(vec![Slot::default(); slots]));
-        TimeSlicer { cores, favourite, start: Instant::now(), slots, has_changed: Condvar::new(), since }
+            (shares.iter().map(|_| AtomicU64::new(0)).collect(), Mutex::new(vec![Slot::default(); shares.len()]));
+        TimeSlicer { cores, shares, start: Instant::now(), slots, has_changed: Condvar::new(), since }
     }
 
     pub fn take(&self, slot: usize) -> Turn<'_> {
@@ -63,7 +73,7 @@ impl TimeSlicer {
 
     pub fn offer(&self, slot: usize, now: Instant, pause: Pause) {
         let now = now.saturating_duration_since(self.start).as_micros() as u64;
-        if now > self.since[slot].load(Ordering::Relaxed) + SLICE_MICROSECONDS {
+        if now > self.since[slot].load(Ordering::Relaxed) + (now / 8).clamp(SHORTEST_SLICE, LONGEST_SLICE) {
             self.wait(slot, self.change(slot, Status::Waiting), pause);
         }
     }
@@ -75,9 +85,10 @@ impl TimeSlicer {
     fn change(&self, slot: usize, status: Status) -> MutexGuard<'_, Vec<Slot>> {
         let mut slots = self.slots.lock().unwrap_or_else(PoisonError::into_inner);
         if std::mem::replace(&mut slots[slot].status, status) == Status::Running {
-            let is_favoured = self.favourite == Some(slot) && slots[slot].microseconds > EQUAL_MICROSECONDS;
-            let share = if is_favoured { FAVOURED_SHARE } else { 1 };
-            slots[slot].microseconds += (self.now() - self.since[slot].load(Ordering::Relaxed)) / share;
+            let (own, Share { at_first, later }) = (&mut slots[slot], self.shares[slot]);
+            let spent = self.now() - self.since[slot].load(Ordering::Relaxed);
+            own.charged += spent / if own.microseconds < FIRST_PHASE { at_first } else { later };
+            own.microseconds += spent;
             self.has_changed.notify_all();
         }
         slots
@@ -86,7 +97,7 @@ impl TimeSlicer {
     fn wait(&self, slot: usize, mut slots: MutexGuard<Vec<Slot>>, pause: Pause) {
         let must_wait = |slots: &mut Vec<Slot>| {
             let goes_first = |&other: &usize| match slots[other].status {
-                Status::Waiting => (slots[other].microseconds, other) < (slots[slot].microseconds, slot),
+                Status::Waiting => (slots[other].charged, other) < (slots[slot].charged, slot),
                 status => status == Status::Running,
             };
             (0..slots.len()).filter(goes_first).count() >= self.cores
@@ -117,7 +128,11 @@ mod tests {
     #[test]
     fn everyone_gets_a_turn_and_no_more_run_than_there_are_cores() {
         for cores in [1, 2] {
-            let (turns, started, running) = (TimeSlicer::new(cores, 4, None), AtomicUsize::new(0), AtomicUsize::new(0));
+            let (turns, started, running) = (
+                TimeSlicer::new(cores, vec![Share { at_first: 1, later: 1 }; 4]),
+                AtomicUsize::new(0),
+                AtomicUsize::new(0),
+            );
             let work = |slot: usize| {
                 let _turn = turns.take(slot);
                 started.fetch_add(1, Ordering::SeqCst);

@@ -132,7 +132,7 @@ impl Tenant {
         }
     }
 
-    /// The least goes first. `explicit` and `bdd` keep to their shares by counting, so the excess is seldom theirs.
+    /// The least goes first. `explicit`, `search` and `bdd` keep to their shares by counting, so the excess is seldom theirs.
     fn place_in_line(&self) -> Option<u8> {
         Some(match (&*locked(&self.tenancy), self.method) {
             (Tenancy::Vacant, _) => return None,
@@ -140,7 +140,7 @@ impl Tenant {
             (Tenancy::Idle, _) => 1,
             (Tenancy::Working(race), _) if race.has_fired() => 1,
             (Tenancy::Working(_), Method::Aiger) => 2,
-            (Tenancy::Working(_), Method::Explicit) => 4,
+            (Tenancy::Working(_), Method::Explicit | Method::Search) => 4,
             (Tenancy::Working(_), Method::Bdd) => 5,
             (Tenancy::Working(_), _) => 3,
         })

@@ -58,6 +58,15 @@ impl Adjacency {
         Lists { ends, items }
     }
 
+    /// The same nodes, with only the edges inside the set.
+    pub fn within(&self, set: &StateSet) -> Adjacency {
+        let mut inner = Adjacency::default();
+        for node in 0..self.len() {
+            inner.push(self[node as u32].iter().copied().filter(|&next| set[node] && set[next as usize]));
+        }
+        inner
+    }
+
     /// The nodes one edge away from the set.
     pub fn image(&self, set: &StateSet) -> StateSet {
         let mut image = StateSet::with_capacity(self.len());
@@ -69,8 +78,28 @@ impl Adjacency {
     pub fn closure(&self, mut set: StateSet, passes: impl Fn(usize) -> bool) -> StateSet {
         let mut pending: Vec<usize> = set.ones().collect();
         while let Some(node) = pending.pop() {
-            let nexts = self[node as u32].iter().map(|&next| next as usize);
-            pending.extend(nexts.filter(|&next| passes(next) && !set.put(next)));
+            for next in self[node as u32].iter().map(|&next| next as usize) {
+                if !set[next] && passes(next) {
+                    set.insert(next);
+                    pending.push(next);
+                }
+            }
+        }
+        set
+    }
+
+    /// The nodes of the set from which a path stays in it for ever. `reversed` has the same edges the other way round.
+    pub fn endless_within(&self, reversed: &Adjacency, mut set: StateSet) -> StateSet {
+        let mut exits = vec![0u32; self.len()];
+        set.ones()
+            .for_each(|node| exits[node] = self[node as u32].iter().filter(|&&next| set[next as usize]).count() as u32);
+        let mut dead_ends = Vec::from_iter(set.ones().filter(|&node| exits[node] == 0));
+        while let Some(node) = dead_ends.pop() {
+            set.remove(node);
+            for before in reversed[node as u32].iter().map(|&before| before as usize).filter(|&before| set[before]) {
+                exits[before] -= 1;
+                dead_ends.extend((exits[before] == 0).then_some(before));
+            }
         }
         set
     }

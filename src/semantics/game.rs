@@ -31,12 +31,14 @@ impl Game {
         let part_of: Vec<usize> = actions.joint.iter().map(|joint| parts.insert_full(own_part(joint)).0).collect();
         let stepper = Stepper::new(system);
         let (mut choices, mut outcomes) = (Lists::default(), Adjacency::default());
+        // For one state: the outcomes of each choice, and the choices that it has.
+        let (mut by_part, mut met, mut spare) = (vec![None::<Vec<StateId>>; parts.len()], Vec::new(), Vec::new());
+        let mut listed_in = vec![usize::MAX; graph.len()];
         for state in 0..graph.len() as StateId {
             budget.check_at(state as usize, || outcomes.bytes())?;
             let first = outcomes.len() as u32;
-            let mut steps: Vec<_> =
-                actions.steps[state].iter().map(|&(joint, next)| (part_of[joint as usize], next)).collect();
-            let counts = |step: &(usize, Option<StateId>)| step.1.filter(|&next| labels.states[next as usize]);
+            let steps = actions.steps[state].iter().map(|&(joint, next)| (part_of[joint as usize], next));
+            let counts = |step: (usize, Option<StateId>)| step.1.filter(|&next| labels.states[next as usize]);
             if system.is_interleaved() {
                 // Each member picks an allowed action. A step is possible if the members in it have picked it.
                 let values = graph.state(state);
@@ -48,7 +50,7 @@ impl Game {
                     let is_picked = |&(agent, action): &(usize, usize)| {
                         members.binary_search(&agent).is_ok_and(|member| allowed[member][picks[member]] == action)
                     };
-                    let mut possible = steps.iter().filter(|step| parts[step.0].iter().all(is_picked)).peekable();
+                    let mut possible = steps.clone().filter(|step| parts[step.0].iter().all(is_picked)).peekable();
                     if possible.peek().is_some() {
                         outcomes.push(possible.filter_map(counts));
                     }
@@ -57,9 +59,21 @@ impl Game {
                     }
                 }
             } else {
-                steps.sort_unstable();
-                steps.dedup();
-                steps.chunk_by(|a, b| a.0 == b.0).for_each(|choice| outcomes.push(choice.iter().filter_map(counts)));
+                for step in steps {
+                    let own = by_part[step.0].get_or_insert_with(|| {
+                        met.push(step.0);
+                        spare.pop().unwrap_or_default()
+                    });
+                    own.extend(counts(step).filter(|next| own.last() != Some(next)));
+                }
+                for mut own in met.drain(..).filter_map(|part| by_part[part].take()) {
+                    let choice = outcomes.len();
+                    outcomes.push(
+                        own.drain(..)
+                            .filter(|&next| std::mem::replace(&mut listed_in[next as usize], choice) != choice),
+                    );
+                    spare.push(own);
+                }
             }
             choices.push(first..outcomes.len() as u32);
         }

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
+use std::sync::OnceLock;
 
-use episat_encoders::logic::{System, VariableId};
+use episat_encoders::logic::{Formula, System, VariableId};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
@@ -21,10 +22,13 @@ pub struct Graph {
     pub(super) actions: Option<Actions>,
     /// Every state is known to have a successor in the model, whether or not it has one here.
     pub is_deadlock_free: bool,
+    /// Where some propositions and red states hold, if whoever found the states has told.
+    pub atoms: FxHashMap<Formula, StateSet>,
+    reachable: OnceLock<StateSet>,
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Actions {
+pub struct Actions {
     pub joint: IndexSet<JointAction, FxBuildHasher>,
     /// By state: each joint action with each of its successors, or with none if it can leave a range.
     pub steps: Lists<(u32, Option<StateId>)>,
@@ -38,7 +42,16 @@ impl Actions {
 
 impl Graph {
     pub(super) fn new(store: Store, initial: Vec<StateId>, successors: Adjacency, actions: Option<Actions>) -> Graph {
-        Graph { store, initial, predecessors: successors.reversed(), successors, actions, is_deadlock_free: false }
+        Graph {
+            store,
+            initial,
+            predecessors: successors.reversed(),
+            successors,
+            actions,
+            is_deadlock_free: false,
+            atoms: FxHashMap::default(),
+            reachable: OnceLock::new(),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -51,6 +64,10 @@ impl Graph {
 
     pub fn find(&self, state: &[i64]) -> Option<StateId> {
         self.store.find(state)
+    }
+
+    pub(super) fn reachable(&self) -> &StateSet {
+        self.reachable.get_or_init(|| self.successors.closure(self.set_of(self.initial.iter().copied()), |_| true))
     }
 
     pub fn set_of(&self, states: impl IntoIterator<Item = StateId>) -> StateSet {

@@ -56,7 +56,7 @@ impl<'a> Labelling<'a> {
         given: Given,
         budget: &Allowance,
     ) -> Result<Self, GaveUp> {
-        let reachable = graph.successors.closure(graph.set_of(graph.initial.iter().copied()), |_| true);
+        let reachable = graph.reachable().clone();
         let labels = |fairness| Labels {
             system,
             graph,
@@ -145,7 +145,14 @@ impl Labels<'_> {
             Constant(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_) | Globally(_) | Until(..)
             | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => None,
         };
-        let mut atoms: Vec<_> = nodes.iter().filter_map(atom).map(|atom| (atom, self.graph.set_of([]))).collect();
+        let told = |&id: &FormulaId| Some((id, self.graph.atoms.get(&self.formulas[id])? & &self.states));
+        self.sets.extend(nodes.iter().filter_map(told));
+        let mut atoms: Vec<_> = nodes
+            .iter()
+            .filter(|id| !self.sets.contains_key(id))
+            .filter_map(atom)
+            .map(|atom| (atom, self.graph.set_of([])))
+            .collect();
         let (mut state, count) = (State::new(), if atoms.is_empty() { 0 } else { usize::MAX });
         for (round, id) in self.states.ones().take(count).enumerate() {
             budget.check_at(round, || 0)?;
@@ -223,15 +230,22 @@ impl Labels<'_> {
     }
 
     fn with_lasso(&self, budget: &Allowance) -> Result<StateSet, GaveUp> {
-        let graph = self.graph;
-        let mut on_loop = graph.set_of([]);
-        budget.check_time()?;
-        graph.successors.each_cyclic_component(|states| {
+        budget.check_time().map(|()| self.for_ever(self.states.clone()))
+    }
+
+    /// Where a fair path stays in the set for ever.
+    fn for_ever(&self, set: StateSet) -> StateSet {
+        let Graph { successors, predecessors, .. } = self.graph;
+        let (endless, mut on_loop) = (successors.endless_within(predecessors, set), self.graph.set_of([]));
+        if self.fairness.is_empty() {
+            return endless;
+        }
+        successors.within(&endless).each_cyclic_component(|states| {
             if self.fairness.iter().all(|set| states.iter().any(|&state| set[state as usize])) {
                 on_loop.extend(states.iter().map(|&state| state as usize));
             }
         });
-        Ok(&graph.predecessors.closure(on_loop, |_| true) & &self.states)
+        predecessors.closure(on_loop, |state| endless[state])
     }
 
     /// Where a path of this kind may stop once it owes nothing.
@@ -259,6 +273,18 @@ impl Labels<'_> {
             (&Finally(target), true) | (&Globally(target), false) if is_state(target) => {
                 predecessors.closure(last(target), |state| self.states[state])
             }
+            (&Until(meanwhile, target), true) if is_state(meanwhile) && is_state(target) => {
+                let meanwhile = &self.sets[&meanwhile];
+                predecessors.closure(last(target), |state| meanwhile[state])
+            }
+            (&Until(meanwhile, target), false) if is_state(meanwhile) && is_state(target) => {
+                let open = self.signed(target, false);
+                let broken = predecessors.closure(&last(meanwhile) & &open, |state| open[state]);
+                &broken | &self.for_ever(open)
+            }
+            (&Globally(always), true) | (&Finally(always), false) if is_state(always) => {
+                self.for_ever(self.signed(always, positive))
+            }
             (
                 Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_)
                 | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..)
@@ -277,7 +303,28 @@ impl Labels<'_> {
         body: FormulaId,
         budget: &Allowance,
     ) -> Result<Option<Run>, GaveUp> {
+        if let Some(run) = self.run_to_target(state, horizon, body) {
+            return Ok(Some(run));
+        }
         Ok(Product::explore(self, Some((body, true)), once(state), Some(self.may_stop(horizon)), true, budget)?.run())
+    }
+
+    /// The usual case needs no tableau: a shortest path to where a state formula holds.
+    fn run_to_target(&self, state: StateId, horizon: Horizon, body: FormulaId) -> Option<Run> {
+        let formula =
+            Some(&self.formulas[body]).filter(|own| matches!(own, Formula::Finally(_) | Formula::Until(..)))?;
+        let operands = Vec::from_iter(formula.operands());
+        let (&target, meanwhile) =
+            operands.split_last().filter(|_| operands.iter().all(|&id| !self.formulas.is_path(id)))?;
+        let (ends, open) =
+            (&self.sets[&target] & self.may_stop(horizon), meanwhile.first().map_or(&self.states, |id| &self.sets[id]));
+        let is_end = |state: StateId| ends[state as usize];
+        let states =
+            self.graph.successors.shortest_path(&[state], |state| open[state as usize] || is_end(state), is_end)?;
+        let modal = |ids: &[FormulaId]| Vec::from_iter(ids.iter().copied().filter(|&id| self.formulas.is_modal(id)));
+        let mut relies_on = vec![modal(meanwhile); states.len() - 1];
+        relies_on.push(modal(&[target]));
+        Some(Run { states, relies_on, loops_to: None })
     }
 
     /// A fair lasso from the state.

@@ -5,6 +5,7 @@
 mod adjacency;
 mod allowance;
 mod decisions;
+mod draft;
 mod evaluate;
 mod explore;
 mod game;
@@ -24,6 +25,7 @@ mod tableau;
 pub use adjacency::Adjacency;
 pub use allowance::{Allowance, GaveUp, Listener};
 pub use decisions::{Decision, decisions};
+pub use draft::Draft;
 pub use evaluate::holds;
 pub use explore::Exploration;
 pub use graph::{Fragment, Graph};
@@ -32,6 +34,7 @@ pub use label::{Given, Labelling, Labels};
 pub use product::Run;
 pub use regions::{ClockRange, Regions};
 pub use step::{JointAction, Stepper, advance};
+pub use store::Store;
 pub use strategy_space::by_enumeration;
 
 /// The value of each variable.

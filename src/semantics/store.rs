@@ -1,10 +1,10 @@
 //! A set of states, packed into words and numbered in the order of arrival.
 
-use std::hash::BuildHasher;
+use std::ops::Range;
 
 use episat_encoders::logic::{System, VariableId};
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use smallvec::{SmallVec, smallvec};
 
 use super::{State, StateId};
 
@@ -49,27 +49,54 @@ impl Store {
 
     /// The state's number, which is `len()` if it is new.
     pub fn insert(&mut self, state: &[i64]) -> StateId {
-        let (width, start) = (self.width, self.words.len());
-        self.words.resize(start + width, 0);
-        pack(&self.fields, state, &mut self.words[start..]);
-        let words = &self.words;
-        let stored = |id: &StateId| &words[*id as usize * width..][..width];
-        let hash = FxBuildHasher.hash_one(&words[start..]);
-        if let Some(&known) = self.ids.find(hash, |id| stored(id) == &words[start..]) {
-            self.words.truncate(start);
-            return known;
-        }
-        let id = self.ids.len() as StateId;
-        self.ids.insert_unique(hash, id, |id| FxBuildHasher.hash_one(stored(id)));
-        id
+        self.insert_packed(&self.pack(state))
+    }
+
+    #[inline]
+    pub fn insert_packed(&mut self, packed: &[u64]) -> StateId {
+        self.find_packed(packed).unwrap_or_else(|| {
+            let (id, width) = (self.ids.len() as StateId, self.width);
+            self.words.extend_from_slice(packed);
+            self.ids.insert_unique(hash(packed), id, |&id| hash(&self.words[id as usize * width..][..width]));
+            id
+        })
     }
 
     pub fn find(&self, state: &[i64]) -> Option<StateId> {
-        let mut packed = vec![0; self.width];
-        pack(&self.fields, state, &mut packed);
-        self.ids.find(FxBuildHasher.hash_one(&packed[..]), |&id| self.packed(id) == packed).copied()
+        self.find_packed(&self.pack(state))
     }
 
+    #[inline]
+    pub fn find_packed(&self, packed: &[u64]) -> Option<StateId> {
+        self.ids.find(hash(packed), |&id| self.packed(id).iter().eq(packed)).copied()
+    }
+
+    pub fn pack(&self, state: &[i64]) -> SmallVec<[u64; 8]> {
+        let mut words = smallvec![0; self.width];
+        for (field, value) in self.fields.iter().zip(state) {
+            words[field.word] |= ((value - field.low) as u64) << field.shift;
+        }
+        words
+    }
+
+    /// The words of a packed state.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// Where a variable lies in a packed state, as a number counted from its lowest value. It is within one word.
+    pub fn bits_of(&self, variable: VariableId) -> Range<usize> {
+        let Field { word, shift, mask, .. } = self.fields[variable];
+        let start = 64 * word + shift as usize;
+        start..start + mask.count_ones() as usize
+    }
+
+    /// One after the other.
+    pub fn packed_range(&self, ids: Range<usize>) -> &[u64] {
+        &self.words[ids.start * self.width..ids.end * self.width]
+    }
+
+    #[inline]
     pub fn packed(&self, id: StateId) -> &[u64] {
         &self.words[id as usize * self.width..][..self.width]
     }
@@ -100,9 +127,9 @@ impl Store {
 }
 
 #[inline]
-fn pack(fields: &[Field], state: &[i64], words: &mut [u64]) {
-    fields
-        .iter()
-        .zip(state)
-        .for_each(|(field, value)| words[field.word] |= ((value - field.low) as u64) << field.shift);
+fn hash(packed: &[u64]) -> u64 {
+    packed.iter().fold(0, |hash, &word| {
+        let product = u128::from(hash ^ word) * 0x9E37_79B9_7F4A_7C15;
+        (product >> 64) as u64 ^ product as u64
+    })
 }

@@ -8,8 +8,12 @@ mod proof;
 mod thresholds;
 
 pub use bdd::{Bdd, BddManager, BddResult, Level, OUT_OF_EFFORT};
-pub use image::{ReachabilitySearch, Space, once};
-pub use logics::{Demand, DiagramArena, Labels, explain, list_states, serving, strategy, valuations};
+pub use image::{Space, once};
+pub use logics::{
+    Demand, DiagramArena, Horizon, Labels, abstracted, explain, is_monotone, list_states, monotone_valuations, serving,
+    strategy, valuations,
+};
 pub use proof::prove;
+
 #[cfg(test)]
-pub use thresholds::observed;
+pub use thresholds::{Seen, note, observed};

@@ -51,7 +51,13 @@ impl Outcome {
             Engine::Bmc | Engine::Umc | Engine::Ic3 if proofs > 0 => None,
             Engine::Bmc | Engine::Umc | Engine::Ic3 => Some(format!("{engine} had no unsatisfiable answer to prove")),
             Engine::Cegis => Some("cegis tries strategies on decision diagrams, which give no proof".to_owned()),
-            Engine::Auto | Engine::Aiger | Engine::Bdd | Engine::BddBmc | Engine::Explicit => {
+            Engine::Auto
+            | Engine::Aiger
+            | Engine::Bdd
+            | Engine::BddBmc
+            | Engine::Explicit
+            | Engine::Search
+            | Engine::Abstraction => {
                 Some(format!("{engine} gives no proof{}", if witness { " for the other initial states" } else { "" }))
             }
         };

@@ -24,7 +24,7 @@ pub enum Engine {
     Umc,
     /// Labelling with decision diagrams. It decides everything.
     Bdd,
-    /// Decision diagrams over growing submodels. It takes the formulas that a witness can settle.
+    /// Decision diagrams over growing submodels. It takes the formulas that a witness can settle, and games.
     BddBmc,
     /// State by state. It decides everything on small models.
     Explicit,
@@ -32,6 +32,11 @@ pub enum Engine {
     Cegis,
     /// IC3 on the embedded solver. It decides what [`Engine::Aiger`] does, and needs nothing installed.
     Ic3,
+    /// State by state on the circuit, many at a time. It decides what [`Engine::Explicit`] does but for ETLK, and
+    /// plays games from the initial states where the states are too many to list.
+    Search,
+    /// Decision diagrams for the part of the model that bears on the formula, if that is not nearly all of it.
+    Abstraction,
 }
 
 /// Where the trait of the same name is in scope.
@@ -47,6 +52,8 @@ impl Engine {
         Engine::Bdd,
         Engine::BddBmc,
         Engine::Cegis,
+        Engine::Abstraction,
+        Engine::Search,
         Engine::Explicit,
     ];
 
@@ -57,6 +64,8 @@ impl Engine {
             Engine::Bmc => "bmc",
             Engine::Aiger => "aiger",
             Engine::Ic3 => "ic3",
+            Engine::Search => "search",
+            Engine::Abstraction => "abstraction",
             Engine::Umc => "umc",
             Engine::Bdd => "bdd",
             Engine::BddBmc => "bdd-bmc",
@@ -103,7 +112,7 @@ pub struct Options {
     pub(crate) skips_witnesses: bool,
     /// Only whole witnesses are wanted.
     pub(crate) skips_explanations: bool,
-    /// No partial order reduction, and no parallel steps in `auto`.
+    /// No partial order reduction, and in `auto` no parallel steps and no abstraction.
     pub(crate) skips_reduction: bool,
     /// `bmc` is to take parallel steps, or else give up.
     pub(crate) has_parallel_steps: bool,

@@ -242,7 +242,7 @@ fn every_engine_that_asks_a_sat_solver_can_be_certified_and_no_other() {
         ("umc", FALSE_AT_3),
         ("cegis", strategic),
     ];
-    let others = ["aiger", "bdd", "bdd-bmc", "explicit"];
+    let others = ["abstraction", "aiger", "bdd", "bdd-bmc", "explicit", "search"];
     for (engine, formula) in certifiable {
         let text = clock_text(&[formula]).replacen("Formulae ", "Groups g = {Clock}; end Groups Formulae ", 1);
         let folder = Folder::with_model(text);

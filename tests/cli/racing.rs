@@ -57,7 +57,7 @@ fn cross_checking_names_every_engine_that_agrees() {
     let folder = clock(&[FALSE_AT_3, TRUE_WITHOUT_WITNESS]);
     let run = folder.episat("check model.ispl --json --cross-check").exits(1);
     assert_eq!(run.verdicts(), [Some(false), Some(true)]);
-    for (entry, expected) in run.formulas().iter().zip(["bdd bmc explicit ic3", "bdd explicit ic3"]) {
+    for (entry, expected) in run.formulas().iter().zip(["bdd bmc explicit ic3 search", "bdd explicit ic3 search"]) {
         let engines = entry["confirmed_by"].as_array().unwrap().iter().chain([&entry["engine"]]);
         let mut engines = Vec::from_iter(engines.map(|engine| engine.as_str().unwrap()));
         engines.sort_unstable();

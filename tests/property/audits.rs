@@ -254,7 +254,7 @@ fn change_and_audit(subject: &Subject, format: Format, options: &str, tally: &mu
             let is_by_semantics =
                 ["DIFFERENCE: this ", "DIFFERENCE: the file is "].iter().any(|own| run.stdout.contains(own));
             tally.add("caught", is_by_semantics);
-tally.add(format!("was {answer}"), is_by_semantics);
+            tally.add(format!("was {answer}"), is_by_semantics);
         }
     }
 }

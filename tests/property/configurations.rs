@@ -16,6 +16,8 @@ pub struct Configuration {
 pub const CONFIGURATIONS: &[Configuration] = &[
     Configuration { options: "--engine auto", tries: everything, must_decide: everything },
     Configuration { options: "--engine explicit", tries: everything, must_decide: everything },
+    Configuration { options: "--engine search", tries: everything, must_decide: everything },
+    Configuration { options: "--engine abstraction", tries: everything, must_decide: nothing },
     Configuration { options: "--engine bdd", tries: everything, must_decide: everything },
     Configuration { options: "--engine bdd-bmc", tries: everything, must_decide: witnessed },
     Configuration { options: "--engine ic3", tries: everything, must_decide: has_instance },
@@ -26,10 +28,14 @@ pub const CONFIGURATIONS: &[Configuration] = &[
 ];
 
 /// Commands that print the number of reachable states.
-pub const COUNTERS: &[&str] = &["count --engine explicit", "count --engine bdd"];
+pub const COUNTERS: &[&str] = &["count --engine explicit", "count --engine bdd", "count --engine search"];
 
 pub fn everything(_: &Case) -> bool {
     true
+}
+
+fn nothing(_: &Case) -> bool {
+    false
 }
 
 pub fn branching(case: &Case) -> bool {

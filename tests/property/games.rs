@@ -2,8 +2,8 @@
 //!
 //! In the general random models the choice of a strategy seldom matters. Here the actions steer the Environment.
 
-use crate::models::{ENVIRONMENT, Model, section};
-use crate::random::Random;
+use super::models::{ENVIRONMENT, Model, section};
+use super::random::Random;
 
 /// At most 8 strategies and 4 states, which leaves room for nested quantifiers.
 pub fn tiny(random: &mut Random) -> Model {

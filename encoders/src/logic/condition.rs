@@ -135,3 +135,11 @@ impl Term {
         }
     }
 }
+
+/// Visits the operands of a conjunction, however it is parenthesised.
+pub fn each_conjunct<'a>(condition: &'a Condition, visit: &mut impl FnMut(&'a Condition)) {
+    match condition {
+        Condition::And(operands) => operands.iter().for_each(|operand| each_conjunct(operand, visit)),
+        _ => visit(condition),
+    }
+}

@@ -66,7 +66,7 @@ impl ValueSet {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Tested {
     Variable(VariableId),
     Action(AgentId),

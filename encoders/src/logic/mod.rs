@@ -12,7 +12,7 @@ mod show;
 mod system;
 mod time;
 
-pub use condition::{Comparison, Condition, Operand, Order, Term};
+pub use condition::{Comparison, Condition, Operand, Order, Term, each_conjunct};
 pub use domain::{Domain, MAX_VALUE};
 pub use facts::{Facts, Tested, ValueSet, any_variable_test, variable_test};
 pub use formula::{Formula, FormulaId, Formulas, Horizon, Quantifier, Relation};

@@ -1,7 +1,13 @@
-//! From a system to another, so that the engines need not know of clocks or of strategy spaces.
+//! From a system to another, so that the engines need not know of clocks, of strategy spaces or of reductions.
 
 mod clocks;
+mod confinement;
+mod quotient;
 mod strategies;
+mod symmetry;
 
 pub use clocks::{Discretisation, Event, Fraction, region_system};
+pub use confinement::confined;
+pub use quotient::{Partition, quotient};
 pub use strategies::{Ability, ActionTable, Situation, Starts, StrategySpace};
+pub use symmetry::{Preserved, Symmetry, symmetries};

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::Source;
 use super::coding::Coding;
 use super::fraction::Fraction;
+use super::linear::Linear;
 use crate::circuit::{Circuit, Lit, Trail, Word};
 use crate::logic::{Comparison, Condition, Operand, System, Term, ValueSet, VariableId, variable_test};
 
@@ -22,6 +23,7 @@ pub(super) struct Compiler<'a> {
     /// The system's definitions.
     pub defined: Vec<Lit>,
     pub sources: Option<Trail<Source>>,
+    pub sums: FxHashMap<usize, (Linear, bool)>,
 }
 
 impl Compiler<'_> {
@@ -113,7 +115,11 @@ impl Compiler<'_> {
 
     fn comparison(&mut self, comparison: &Comparison) -> Lit {
         let (left, right) = (self.term(&comparison.left), self.term(&comparison.right));
-        left.compare(comparison.order, &right, &mut self.circuit)
+        let holds = left.compare(comparison.order, &right, &mut self.circuit);
+        if let Some((sum, is_negated)) = Linear::of(self.system, comparison).filter(|_| !holds.is_constant()) {
+            self.sums.insert(holds.node(), (sum, is_negated != holds.is_negated()));
+        }
+        holds
     }
 
     pub fn term(&mut self, term: &Term) -> Fraction {
@@ -167,13 +173,5 @@ impl Compiler<'_> {
         };
         let [left, right] = [&keyed[..middle], &keyed[middle..]].map(|half| self.finite_sum(operands, half, summands));
         Some(left?.plus(&right?, &mut self.circuit))
-    }
-}
-
-/// Visits the operands of a conjunction, however it is parenthesised.
-pub(super) fn each_conjunct<'a>(condition: &'a Condition, visit: &mut impl FnMut(&'a Condition)) {
-    match condition {
-        Condition::And(operands) => operands.iter().for_each(|operand| each_conjunct(operand, visit)),
-        _ => visit(condition),
     }
 }

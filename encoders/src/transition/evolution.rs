@@ -7,11 +7,13 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::Source;
-use super::conditions::{Compiler, each_conjunct};
+use super::conditions::Compiler;
 use super::moves::Moves;
 use super::protocol::Protocol;
 use crate::circuit::Lit;
-use crate::logic::{AgentId, Assignment, Condition, Facts, Semantics, Tested, Value, VariableId, variable_test};
+use crate::logic::{
+    AgentId, Assignment, Condition, Facts, Semantics, Tested, Value, VariableId, each_conjunct, variable_test,
+};
 
 /// Beyond these numbers of pairs, effects are taken to compete instead of being compared.
 const MOST_EFFECT_PAIRS: usize = 1 << 20;
@@ -31,6 +33,8 @@ pub struct Rule {
 pub struct Effect {
     /// Positions in the agent's evolution.
     pub lines: SmallVec<[u32; 2]>,
+    /// For each of them.
+    pub line_holds: SmallVec<[Lit; 4]>,
     pub holds: Lit,
     /// Every assigned value exists.
     pub in_range: Lit,
@@ -145,8 +149,9 @@ impl Evolution<'_, '_> {
             in_range = self.compiler.circuit.and(in_range, exists);
             values.push((assignment.variable, value));
         }
-        let holds = self.compiler.circuit.any(positions.iter().map(|&position| lines[position as usize].holds));
-        Effect { lines: positions.clone(), holds, in_range, values, preferred: None }
+        let line_holds = SmallVec::from_iter(positions.iter().map(|&position| lines[position as usize].holds));
+        let holds = self.compiler.circuit.any(line_holds.iter().copied());
+        Effect { lines: positions.clone(), line_holds, holds, in_range, values, preferred: None }
     }
 
     /// The assigned value, and whether the variable's domain has it.

@@ -9,16 +9,20 @@ mod conditions;
 mod evolution;
 mod fraction;
 mod independence;
+mod linear;
 mod moves;
 mod protocol;
 
+use rustc_hash::FxHashMap;
+
 use crate::circuit::{Circuit, Lit, Trail};
-use crate::logic::{AgentId, PropositionId, System, ValueSet, VariableId, variable_test};
+use crate::logic::{AgentId, PropositionId, System, ValueSet, VariableId, each_conjunct, variable_test};
 pub use coding::Coding;
-use conditions::{Compiler, each_conjunct};
+use conditions::Compiler;
 use evolution::Evolution;
 pub use evolution::{Assigned, Effect, Rule};
 pub use independence::{Independence, Watched};
+pub use linear::Linear;
 pub use moves::{Members, Moves};
 pub use protocol::{Permit, Protocol};
 
@@ -63,6 +67,8 @@ pub struct TransitionSystem {
     pub in_range: Lit,
     /// Making no move is always possible and changes nothing. In a synchronous system that is a real step.
     pub can_idle: bool,
+    /// By node: a comparison that it equals in every state, or with `true` its negation.
+    pub sums: FxHashMap<usize, (Linear, bool)>,
     /// Only for encodings that are to be explained.
     pub sources: Option<Trail<Source>>,
 }
@@ -81,7 +87,16 @@ impl TransitionSystem {
         let coding = Coding::new(system);
         let mut circuit = Circuit::default();
         let state: Vec<Lit> = (0..coding.width()).map(|_| circuit.input()).collect();
-        let mut compiler = Compiler { system, circuit, coding, state, taken: Vec::new(), defined: Vec::new(), sources };
+        let mut compiler = Compiler {
+            system,
+            circuit,
+            coding,
+            state,
+            taken: Vec::new(),
+            defined: Vec::new(),
+            sources,
+            sums: FxHashMap::default(),
+        };
         let protocols: Vec<Protocol> = (0..system.agents.len()).map(|a| Protocol::compile(&mut compiler, a)).collect();
         compiler.enter(Source::Elsewhere);
         let moves = Moves::find(system, &protocols, &mut compiler.circuit);
@@ -104,9 +119,11 @@ impl TransitionSystem {
         let Evolution { rules, next, mut in_range, needs_a_move, .. } = evolution;
         compiler.enter(Source::Elsewhere);
         let admissible: Vec<Lit> = system.admissible.iter().map(|condition| compiler.condition(condition)).collect();
+        // Gates over the next state do not say what they would of the present one.
+        let sums = std::mem::take(&mut compiler.sums);
         let present = std::mem::replace(&mut compiler.state, next.clone());
         in_range.extend(system.admissible.iter().map(|condition| compiler.condition(condition)));
-        compiler.state = present;
+        (compiler.state, compiler.sums) = (present, sums);
 
         let mut initial_values: Vec<ValueSet> = system.variables.iter().map(|v| ValueSet::of(&v.domain)).collect();
         each_conjunct(&system.initial, &mut |conjunct| {
@@ -138,6 +155,7 @@ impl TransitionSystem {
             state: compiler.state,
             taken: compiler.taken,
             sources: compiler.sources,
+            sums: compiler.sums,
             protocols,
             moves,
             rules,

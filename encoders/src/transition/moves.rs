@@ -11,10 +11,9 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::conditions::each_conjunct;
 use super::protocol::Protocol;
 use crate::circuit::{Circuit, Lit};
-use crate::logic::{ActionId, AgentId, Condition, System, Value};
+use crate::logic::{ActionId, AgentId, Condition, System, Value, each_conjunct};
 
 pub type Members = SmallVec<[(AgentId, ActionId); 2]>;
 

@@ -141,6 +141,7 @@ impl<'a> ProcessGroup<'a> {
         die_with_parent(command);
         let mut registry = registry();
         let watch = meter.map(|meter| meter.watch(command));
+        super::memory::allow_huge_pages();
         let leader = command.spawn()?;
         registry.process_groups.push(leader.id());
         Ok(Self { leader, watch, ended: false })

@@ -1,8 +1,6 @@
 //! The engine `bdd`: all reachable states as a decision diagram, and labelling within them.
 
 mod strategy_problem;
-#[cfg(test)]
-mod tests;
 
 use std::cell::OnceCell;
 
@@ -13,8 +11,7 @@ use super::{Engine, Prover, Reachability, StateLister, Synthesizer, goal_to_show
 use crate::evidence::{Evidence, Fact, Hazard, Witness};
 use crate::semantics::{GaveUp, State, StateId};
 use crate::symbolic::{
-    Demand, DiagramArena, Labels, ReachabilitySearch, Space, explain, list_states, once, prove, serving, strategy,
-    valuations,
+    Demand, DiagramArena, Labels, Space, explain, list_states, once, prove, serving, strategy, valuations,
 };
 use crate::task::{
     Budget, Error, Explaining, Failure, Method, Options, Outcome, Problem, StateList, replayed, witness_in,
@@ -114,8 +111,7 @@ impl<'a> Symbolic<'a> {
 
 pub(super) struct Bdd<'a> {
     symbolic: Symbolic<'a>,
-    /// Until it is complete.
-    search: Option<ReachabilitySearch<'a>>,
+
     labels: Option<Labels<'a>>,
     /// The reachable states did not fit, and will not for the next formula either.
     is_too_large: bool,
@@ -123,29 +119,16 @@ pub(super) struct Bdd<'a> {
 
 impl<'a> Bdd<'a> {
     pub fn new(symbolic: Symbolic<'a>) -> Self {
-        Bdd { symbolic, search: None, labels: None, is_too_large: false }
+        Bdd { symbolic, labels: None, is_too_large: false }
     }
 
     fn explored(&mut self, budget: &Budget) -> Result<&'a Space<'a>, GaveUp> {
         if self.is_too_large {
             return Err(GaveUp::Memory);
         }
-        if self.symbolic.space.get().is_none() {
-            let searched = self.search(budget);
-            self.is_too_large = searched == Err(GaveUp::Memory);
-            self.search.take_if(|_| self.is_too_large);
-            searched?;
-        }
-        self.symbolic.space(budget)
-    }
-
-    fn search(&mut self, budget: &Budget) -> Result<(), GaveUp> {
-        match &mut self.search {
-            Some(search) => search.run(budget)?,
-            empty => empty.insert(ReachabilitySearch::new(self.symbolic.problem, budget)?).run(budget)?,
-        }
-        self.search.take().into_iter().for_each(|search| _ = self.symbolic.space.set(search.space));
-        Ok(())
+        let space = self.symbolic.space(budget).and_then(|space| space.reachable().map(|_| space));
+        self.is_too_large = matches!(space, Err(GaveUp::Memory));
+        space
     }
 
     /// The labels of all reachable states. The second is the formula's negation, in their formulas.
@@ -233,8 +216,9 @@ impl Synthesizer for Bdd<'_> {
             let strategic = StrategyProblem::within(problem, formula, self.explored(budget)?)?;
             return strategic.decide(self.symbolic.options, budget);
         };
-        let (symbolic, labels, negation) = self.labelled(formula, budget)?;
-        let fails = labels.label(&symbolic.normaliser.formulas, negation)?;
+        let (symbolic, labels, _) = self.labelled(formula, budget)?;
+        let normal = symbolic.normaliser.signed(problem.specification(formula).formula, true);
+        let fails = !&labels.label_initially(&symbolic.normaliser.formulas, normal)?;
         let found = valuations(labels, &fails, variables, symbolic.options.lists_valuations)?;
         let vacuous =
             labels.initial()?.is_empty().then(|| Outcome::vacuous(!labels.paths.space.initial.is_empty(), Method::Bdd));

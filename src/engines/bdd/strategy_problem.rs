@@ -11,7 +11,7 @@ use super::{Bdd, Engine, Symbolic};
 use crate::evidence::{Evidence, UniformStrategy, views_are_exact};
 use crate::instance::{BoundedGame, ProposedActions};
 use crate::semantics::{GaveUp, InitialStates};
-use crate::symbolic::{ReachabilitySearch, Space, prove};
+use crate::symbolic::{Space, prove};
 use crate::task::{Budget, Error, Failure, Options, Outcome, Problem, Verdict};
 
 /// An ETLK formula, with what its strategic agents can choose from.
@@ -34,9 +34,7 @@ pub enum Trial {
 
 impl<'a> StrategyProblem<'a> {
     pub fn new(problem: &'a Problem, formula: usize, budget: &Budget) -> Result<Self, GaveUp> {
-        let mut search = ReachabilitySearch::new(problem, budget)?;
-        search.run(budget)?;
-        StrategyProblem::within(problem, formula, &search.space)
+        StrategyProblem::within(problem, formula, &Space::new(problem, None, budget, u64::MAX)?)
     }
 
     pub fn within(problem: &'a Problem, formula: usize, space: &Space) -> Result<Self, GaveUp> {

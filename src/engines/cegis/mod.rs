@@ -5,7 +5,7 @@
 
 use episat_encoders::logic::ActionId;
 use episat_encoders::transform::{Ability, ActionTable, Starts};
-use episat_solver_adapters::sat::SatSolver;
+use episat_solver_adapters::sat::{Assignment, SatSolver};
 use rustc_hash::FxHashSet;
 
 use super::bdd::{StrategyProblem, Trial};
@@ -74,6 +74,8 @@ struct StrategySearch<'a> {
 struct Guesser {
     solver: Box<dyn SatSolver>,
     variables: Vec<Vec<Vec<i32>>>,
+    /// While it is assumed, players with the same situations play alike.
+    play_alike: Option<i32>,
 }
 
 /// Whole strategies, and the parts of them that can occur.
@@ -133,7 +135,7 @@ impl StrategySearch<'_> {
 
     fn find(&mut self, starts: Starts) -> Result<Option<Found>, Failure> {
         let mut guesser = Guesser::new(self.setup.solver.start(), &self.players);
-        while let Some(values) = decisive(guesser.solver.solve(&[], &self.budget.stop)?, self.budget)? {
+        while let Some(values) = guesser.guess(self.budget)? {
             self.guesses += 1;
             self.budget.report(format_args!("guess {}", self.guesses));
             let guess = |(own, variables): (&&ActionTable, &Vec<Vec<i32>>)| {
@@ -242,8 +244,27 @@ impl Guesser {
             }
             own
         };
-        let variables =
+        let variables: Vec<Vec<Vec<i32>>> =
             players.iter().map(|own| own.situations.iter().map(|s| exactly_one(s.actions.len())).collect()).collect();
-        Guesser { solver, variables }
+        let mut play_alike = None;
+        for (player, own) in players.iter().enumerate() {
+            let Some(first) = players[..player].iter().position(|other| other.situations == own.situations) else {
+                continue;
+            };
+            for (&action, &model) in variables[player].iter().flatten().zip(variables[first].iter().flatten()) {
+                solver.add_clause(&[-*play_alike.insert(count + 1), action, -model]);
+            }
+        }
+        Guesser { solver, variables, play_alike }
+    }
+
+    /// Copies of one agent mostly have a strategy in common, and such strategies are few. So those come first.
+    fn guess(&mut self, budget: &Budget) -> Result<Option<Assignment>, Failure> {
+        loop {
+            match decisive(self.solver.solve(self.play_alike.as_slice(), &budget.stop)?, budget)? {
+                None if self.play_alike.take().is_some() => {}
+                found => return Ok(found),
+            }
+        }
     }
 }

@@ -6,11 +6,12 @@
 
 use episat_encoders::circuit::Lit;
 use episat_encoders::unroll::{StepCircuit, Substitution};
-use episat_solver_adapters::sat::Embedded;
+use episat_solver_adapters::sat::{Embedded, SatSolver};
 use episat_solver_adapters::select::Solver;
 
 use super::cubes::{Cover, Cube, describe, value_cube};
 use super::log::EliminationLog;
+use super::sweep::Sample;
 use crate::engines::circuit_solver::CircuitSolver;
 use crate::engines::setup::Setup;
 use crate::semantics::State;
@@ -26,6 +27,12 @@ pub(super) struct Eliminator<'a> {
     pub at_other: Substitution,
     /// With it, every elimination is exact for all states, and every iterate is worked out whole.
     pub log: Option<EliminationLog<'a>>,
+    pub sample: Sample,
+    /// Cubes were too many for the reachable states, and would be for their subsets.
+    pub needs_cofactors: bool,
+    setup: &'a Setup,
+    /// Both states hold a value of each variable.
+    validity: [Lit; 2],
 }
 
 /// What an elimination is for.
@@ -35,25 +42,57 @@ pub(super) struct Purpose<'a> {
     pub round: usize,
 }
 
+const CUBES_PER_BIT: usize = 4;
+
+fn finding_solver(setup: &Setup) -> Box<dyn SatSolver> {
+    if matches!(setup.solver, Solver::Embedded) { Box::new(Embedded::for_many_calls()) } else { setup.solver.start() }
+}
+
+fn among_states(solver: Box<dyn SatSolver>, step: &StepCircuit, validity: [Lit; 2]) -> CircuitSolver {
+    let mut solver = CircuitSolver::new(solver);
+    validity.into_iter().for_each(|is_valid| solver.add_clause(&step.circuit, [is_valid]));
+    solver
+}
+
 impl<'a> Eliminator<'a> {
     pub fn new(problem: &'a Problem, setup: &'a Setup, budget: &Budget) -> Result<Self, Failure> {
         let limits = budget.limits();
         let mut step = StepCircuit::new(&problem.system, problem.model(), limits)?;
         let (at_next, mut at_other) = (step.at(&step.next), step.at(&step.other));
-        let solver = if matches!(setup.solver, Solver::Embedded) {
-            Box::new(Embedded::for_many_calls())
-        } else {
-            setup.solver.start()
-        };
-        let (mut finder, mut shrinker) =
-            (CircuitSolver::new(solver), CircuitSolver::new(budget.solver(Embedded::for_many_calls())));
         let other_is_valid = step.circuit.substitute(step.is_valid, &mut at_other);
-        for validity in [step.is_valid, other_is_valid] {
-            finder.add_clause(&step.circuit, [validity]);
-            shrinker.add_clause(&step.circuit, [validity]);
-        }
+        let validity = [step.is_valid, other_is_valid];
+        let finder = among_states(finding_solver(setup), &step, validity);
+        let shrinker = among_states(budget.solver(Embedded::for_many_calls()), &step, validity);
         let log = setup.options.keep.as_deref().map(|folder| EliminationLog::new(folder, other_is_valid));
-        Ok(Eliminator { problem, step, budget: budget.clone(), finder, shrinker, at_next, at_other, log })
+        Ok(Eliminator {
+            problem,
+            step,
+            budget: budget.clone(),
+            finder,
+            shrinker,
+            at_next,
+            at_other,
+            log,
+            sample: Sample::default(),
+            needs_cofactors: false,
+            setup,
+            validity,
+        })
+    }
+
+    /// Drops the clauses of all sets that it has been asked about.
+    pub fn renew_finder(&mut self) {
+        self.finder = among_states(finding_solver(self.setup), &self.step, self.validity);
+    }
+
+    /// How many cubes a set may have before cofactors take over. Files that are kept need cubes.
+    pub fn most_cubes(&self) -> usize {
+        match self.log {
+            Some(_) => usize::MAX,
+            None if self.needs_cofactors => 0,
+            None if cfg!(test) => 1,
+            None => CUBES_PER_BIT * self.step.present.len(),
+        }
     }
 
     pub fn is_empty(&mut self, set: Lit) -> Result<bool, Failure> {
@@ -101,12 +140,13 @@ impl<'a> Eliminator<'a> {
     pub fn project(&mut self, condition: Lit, within: Lit, purpose: Purpose) -> Result<Lit, Failure> {
         self.budget.report(format_args!("round {} of {}", purpose.round, purpose.subformula));
         let care = if self.log.is_some() { Lit::TRUE } else { within };
-        let (cover, _) = self.cover(condition, within, care, usize::MAX)?;
+        let (cover, is_cut) = self.cover(condition, within, care, self.most_cubes())?;
         if let Some(log) = &mut self.log {
             let condition = self.step.circuit.and(condition, within);
             log.keep(&mut self.step, condition, &cover, purpose)?;
         }
         let set = cover.to_set(&mut self.step.circuit);
+        let set = if is_cut { self.project_by_cofactors(condition, within, set)? } else { set };
         Ok(self.step.circuit.and(set, care))
     }
 

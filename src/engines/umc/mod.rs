@@ -1,10 +1,12 @@
 //! Unbounded model checking (McMillan 2002; Kacprzak, Lomuscio and Penczek 2004): fixpoints with a SAT solver alone.
 
+mod cofactors;
 mod cubes;
 mod eliminate;
 mod label;
 mod log;
 mod reach;
+mod sweep;
 
 use std::cell::OnceCell;
 

@@ -4,8 +4,8 @@
 //! choices fixed, the variables that it leaves alone can have any values under which it is still that step.
 
 use episat_encoders::circuit::Lit;
-use episat_encoders::unroll::Substitution;
 
+use super::cofactors::fixing;
 use super::cubes::{Cover, Cube, bit_of};
 use super::eliminate::{Eliminator, Purpose};
 use crate::task::Failure;
@@ -20,7 +20,14 @@ impl Eliminator<'_> {
         self.finder.add_clause(&self.step.circuit, [!is_open, !known]);
         // Newest first, since a new cube often holds the one that it came from.
         let mut sources: Vec<Option<Cube>> = vec![None];
+        let mut count = 0;
         while let Some(source) = sources.last() {
+            // Single moves leave most variables alone, which suits cubes better than cofactors.
+            if count > self.most_cubes() && !self.problem.model().can_idle {
+                self.needs_cofactors = true;
+                self.renew_finder();
+                return self.closure_by_cofactors(start, subformula);
+            }
             self.budget.report(format_args!("{subformula}, {} cubes", cover.0.len()));
             let set = source.as_ref().map_or(start, |cube| self.step.circuit.all(cube.iter().copied()));
             let Some(values) = self.new_step(set, is_open)? else {
@@ -31,6 +38,7 @@ impl Eliminator<'_> {
             let at_next = cube.iter().map(|&lit| self.step.next[bit_of(lit)].negated_if(!lit.is_negated()));
             self.finder.add_clause(&self.step.circuit, at_next.chain([!is_open]));
             cover.add(cube.clone());
+            count += 1;
             sources.push(Some(cube));
         }
         self.finder.add_clause(&self.step.circuit, [!is_open]);
@@ -39,7 +47,7 @@ impl Eliminator<'_> {
     }
 
     /// A state of the set and choices that lead out of all that is known. It has a single move if one of them will do.
-    fn new_step(&mut self, set: Lit, is_open: Lit) -> Result<Option<Vec<Lit>>, Failure> {
+    pub fn new_step(&mut self, set: Lit, is_open: Lit) -> Result<Option<Vec<Lit>>, Failure> {
         let (step, assumed) = (&self.step, [is_open, set, self.step.is_legal]);
         let inputs = [&step.present[..], &step.choices].concat();
         let Some(values) = self.finder.find(&step.circuit, &assumed, &inputs, &self.budget)? else { return Ok(None) };
@@ -58,14 +66,7 @@ impl Eliminator<'_> {
     /// A cube around the step's end, all of whose states are in the set or are successors of its states.
     fn successors(&mut self, values: &[Lit], set: Lit, source: Option<&Cube>) -> Result<Cube, Failure> {
         let (coding, width) = (&self.problem.model().coding, self.step.present.len());
-        let fixing = |lits: &[Lit]| {
-            Substitution::from_iter(lits.iter().map(|lit| (lit.node(), Lit::constant(!lit.is_negated()))))
-        };
-        let (step, mut all_fixed) = (&mut self.step, fixing(values));
-        let pairs = step.present.iter().zip(&step.next);
-        let end: Vec<Lit> = pairs
-            .map(|(bit, &next)| bit.negated_if(step.circuit.substitute(next, &mut all_fixed) == Lit::FALSE))
-            .collect();
+        let (end, step) = (self.end_of(values), &mut self.step);
         let is_changed = |&variable: &usize| values[coding.bits(variable)] != end[coding.bits(variable)];
         let (changed, kept): (Vec<usize>, Vec<usize>) = (0..self.problem.system.variables.len()).partition(is_changed);
 

@@ -11,7 +11,7 @@ use super::Demands;
 use super::ample::Chooser;
 use crate::semantics::adjacency::Adjacency;
 use crate::semantics::allowance::{Allowance, GaveUp};
-use crate::semantics::explore::{BYTES_PER_STATE, MOST_STATES};
+use crate::semantics::draft::{BYTES_PER_STATE, MOST_STATES};
 use crate::semantics::store::Store;
 use crate::semantics::{Graph, InitialStates, State, StateId};
 

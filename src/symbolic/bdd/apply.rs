@@ -1,11 +1,11 @@
-//! The recursions that make nodes. oxidd's own cannot be stopped or limited, which a portfolio needs.
+//! The recursions that make nodes. Each can be stopped at any moment, and held to a number of calls.
 
 use super::cache::{Cache, Key};
-use super::nodes::{Edge, Nodes, is_negated, negated, plain};
-use super::{Level, LevelSet};
+use super::store::{Depth, Edge, FALSE, Store, TRUE, is_constant, negated, plain};
 use crate::semantics::Allowance;
 
-const CALLS_BETWEEN_CHECKS: u64 = 1 << 12;
+const CALLS_BETWEEN_CHECKS: u64 = 1 << 11;
+pub const MOST_NUMBERS: u32 = 1 << 28;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Halt {
@@ -24,111 +24,117 @@ pub enum Operation {
     AndExists,
     SwapPrimed,
     Simplify,
-    Saturate,
+    Meets,
+    StepForward,
+    StepBackward,
+    AnyStepForward,
+    AnyStepBackward,
+    SaturateForward,
+    SaturateBackward,
 }
 
-/// A relation that reads few variables and changes these.
-pub struct Event<'a> {
-    pub relation: Edge,
-    pub changed: &'a LevelSet,
-    /// The level of the first variable that it reads or changes.
-    pub top: Level,
-}
-
-/// What lasts from one operation to the next.
-pub struct Tables {
+/// What the recursions work on.
+pub struct Apply {
+    pub store: Store,
     pub cache: Cache,
-    /// Live or not.
-    pub node_count: usize,
+    pub budget: Allowance,
     pub node_limit: usize,
     pub calls: u64,
-    /// Those that we started.
-    pub collections: u64,
+    /// The present operation may go on until this call.
+    last_call: u64,
+    /// The limits are looked at only after this call.
+    next_check: u64,
+    last_poll: u64,
 }
 
-pub struct Apply<'a> {
-    pub nodes: Nodes<'a>,
-    pub tables: &'a mut Tables,
-    pub budget: &'a Allowance,
-    pub last_call: u64,
+pub fn key(operation: Operation, a: Edge, b: Edge, number: u32) -> Key {
+    debug_assert!(number < MOST_NUMBERS, "the number does not fit in a key");
+    (a, b, number << 4 | operation as u32)
 }
 
-fn key(operation: Operation, a: Edge, b: Edge, number: u32) -> Key {
-    debug_assert!(number < 1 << 29, "the number does not fit in a key");
-    (a, b, number << 3 | operation as u32)
-}
-
-/// Those from `level` on.
+/// Those from `depth` on.
 #[inline]
-fn from_level(levels: &[Level], level: Level) -> &[Level] {
-    match levels {
-        [first, ..] if *first >= level => levels,
-        [_, second, ..] if *second >= level => &levels[1..],
-        _ => &levels[levels.partition_point(|&other| other < level)..],
+pub fn from_depth(depths: &[Depth], depth: Depth) -> &[Depth] {
+    match depths {
+        [first, ..] if *first >= depth => depths,
+        [_, second, ..] if *second >= depth => &depths[1..],
+        _ => &depths[depths.partition_point(|&other| other < depth)..],
     }
 }
 
-impl Apply<'_> {
+impl Apply {
+    pub fn new(budget: Allowance, node_limit: usize) -> Apply {
+        let (store, cache) = (Store::new(), Cache::new(node_limit));
+        Apply { store, cache, budget, node_limit, calls: 0, last_call: 0, next_check: 0, last_poll: 0 }
+    }
+
+    pub fn allow_until(&mut self, last_call: u64) {
+        (self.last_call, self.next_check) = (last_call, last_call.min(self.last_poll + CALLS_BETWEEN_CHECKS));
+    }
+
     #[inline]
-    pub fn node(&mut self, level: Level, low: Edge, high: Edge) -> EdgeResult {
+    pub fn node(&mut self, depth: Depth, low: Edge, high: Edge) -> EdgeResult {
         if low == high {
             return Ok(low);
         }
-        let (edge, is_new) = self.nodes.find_or_add(level, low, high).ok_or(Halt::Full)?;
-        self.tables.node_count += usize::from(is_new);
-        if self.tables.node_count > self.tables.node_limit { Err(Halt::Full) } else { Ok(edge) }
+        let edge = self.store.find_or_add(depth, low, high);
+        if self.store.len() > self.node_limit { Err(Halt::Full) } else { Ok(edge) }
     }
 
     #[inline]
-    fn remember(&mut self, key: Key, result: Edge) -> EdgeResult {
-        self.tables.cache.put(key, result);
-        self.tables.calls += 1;
-        if self.tables.calls.is_multiple_of(CALLS_BETWEEN_CHECKS) {
-            self.tables.cache.grow_if_crowded(self.tables.node_count);
-            if self.budget.check_time().is_err() {
-                return Err(Halt::Stopped);
-            }
-        }
-        if self.tables.calls > self.last_call { Err(Halt::TooCostly) } else { Ok(result) }
+    pub fn remember(&mut self, key: Key, result: Edge) -> EdgeResult {
+        self.cache.put(key, result);
+        self.count_call(result)
     }
 
-    /// The upper of the two top levels, with both functions where it is false and where it is true.
     #[inline]
-    fn open_both(&self, a: Edge, b: Edge) -> (Level, (Edge, Edge), (Edge, Edge)) {
-        let ((a_level, a_low, a_high), (b_level, b_low, b_high)) = (self.nodes.open(a), self.nodes.open(b));
-        match a_level.cmp(&b_level) {
-            std::cmp::Ordering::Less => (a_level, (a_low, b), (a_high, b)),
-            std::cmp::Ordering::Equal => (a_level, (a_low, b_low), (a_high, b_high)),
-            std::cmp::Ordering::Greater => (b_level, (a, b_low), (a, b_high)),
+    pub fn count_call(&mut self, result: Edge) -> EdgeResult {
+        self.calls += 1;
+        if self.calls > self.next_check { self.check_limits().map(|()| result) } else { Ok(result) }
+    }
+
+    #[cold]
+    fn check_limits(&mut self) -> Result<(), Halt> {
+        if self.calls > self.last_poll + CALLS_BETWEEN_CHECKS {
+            self.cache.grow_if_crowded((self.calls - self.last_poll) as usize, self.store.len());
+            self.last_poll = self.calls;
+            self.allow_until(self.last_call);
+            self.budget.check_time().map_err(|_| Halt::Stopped)?;
         }
+        if self.calls > self.last_call { Err(Halt::TooCostly) } else { Ok(()) }
+    }
+
+    /// The upper of the two top depths, with both functions where it is false and where it is true.
+    #[inline]
+    pub fn open_both(&self, a: Edge, b: Edge) -> (Depth, (Edge, Edge), (Edge, Edge)) {
+        let ((a_depth, a_low, a_high), (b_depth, b_low, b_high)) = (self.store.open(a), self.store.open(b));
+        let (a_low, a_high) = if a_depth <= b_depth { (a_low, a_high) } else { (a, a) };
+        let (b_low, b_high) = if b_depth <= a_depth { (b_low, b_high) } else { (b, b) };
+        (a_depth.min(b_depth), (a_low, b_low), (a_high, b_high))
     }
 
     #[inline]
     pub fn and(&mut self, a: Edge, b: Edge) -> EdgeResult {
-        let Nodes { truth, falsity, .. } = self.nodes;
-        if a == b || b == truth {
-            Ok(a)
-        } else if a == truth {
-            Ok(b)
-        } else if a == falsity || b == falsity || a == negated(b) {
-            Ok(falsity)
-        } else {
-            self.and_inner(a.min(b), a.max(b))
+        match (a.min(b), a.max(b)) {
+            (TRUE, other) => Ok(other),
+            (FALSE, _) => Ok(FALSE),
+            (a, b) if plain(a) == plain(b) => Ok(if a == b { a } else { FALSE }),
+            (a, b) => self.and_inner(a, b),
         }
     }
 
     fn and_inner(&mut self, a: Edge, b: Edge) -> EdgeResult {
         let key = key(Operation::And, a, b, 0);
-        if let Some(known) = self.tables.cache.get(key) {
+        if let Some(known) = self.cache.get(key) {
             return Ok(known);
         }
-        let (level, low, high) = self.open_both(a, b);
+        let (depth, low, high) = self.open_both(a, b);
         let result = (self.and(low.0, low.1)?, self.and(high.0, high.1)?);
         // Often one operand implies the other, and then the node need not be looked up.
         let result = match result {
             _ if result == (low.0, high.0) => a,
             _ if result == (low.1, high.1) => b,
-            (low, high) => self.node(level, low, high)?,
+            (low, high) => self.node(depth, low, high)?,
         };
         self.remember(key, result)
     }
@@ -138,116 +144,110 @@ impl Apply<'_> {
         self.and(negated(a), negated(b)).map(negated)
     }
 
-    pub fn xor(&mut self, a: Edge, b: Edge) -> EdgeResult {
-        let signed = |edge| if is_negated(a) != is_negated(b) { negated(edge) } else { edge };
-        let (a, b) = (plain(a).min(plain(b)), plain(a).max(plain(b)));
-        if a == b {
-            return Ok(signed(self.nodes.falsity));
-        } else if a == self.nodes.truth || b == self.nodes.truth {
-            return Ok(signed(negated(if a == self.nodes.truth { b } else { a })));
+    /// The constant that says whether both can be true. It makes no node.
+    pub fn meets(&mut self, a: Edge, b: Edge) -> EdgeResult {
+        let (a, b) = (a.min(b), a.max(b));
+        if a == FALSE || a == negated(b) {
+            return Ok(FALSE);
+        } else if a == TRUE || a == b {
+            return Ok(TRUE);
         }
-        let key = key(Operation::Xor, a, b, 0);
-        if let Some(known) = self.tables.cache.get(key) {
-            return Ok(signed(known));
-        }
-        let (level, low, high) = self.open_both(a, b);
-        let (low, high) = (self.xor(low.0, low.1)?, self.xor(high.0, high.1)?);
-        let result = self.node(level, low, high)?;
-        self.remember(key, result).map(signed)
-    }
-
-    /// `a and b` for some values of the levels, which are the rest of the set with this number.
-    pub fn and_exists(&mut self, a: Edge, b: Edge, levels: &[Level], set: u32) -> EdgeResult {
-        let Nodes { truth, falsity, .. } = self.nodes;
-        if a == falsity || b == falsity || a == negated(b) {
-            return Ok(falsity);
-        }
-        let (a, b) = if a == b { (truth.min(a), truth.max(a)) } else { (a.min(b), a.max(b)) };
-        let (level, low, high) = self.open_both(a, b);
-        let levels = from_level(levels, level);
-        let Some(&next_quantified) = levels.first() else { return self.and(a, b) };
-        let key = key(Operation::AndExists, a, b, set);
-        if let Some(known) = self.tables.cache.get(key) {
+        let key = key(Operation::Meets, a, b, 0);
+        if let Some(known) = self.cache.get(key) {
             return Ok(known);
         }
-        let low = self.and_exists(low.0, low.1, levels, set)?;
-        let result = if next_quantified == level && low == truth {
-            truth
+        let (_, low, high) = self.open_both(a, b);
+        let result = if self.meets(low.0, low.1)? == TRUE { TRUE } else { self.meets(high.0, high.1)? };
+        self.remember(key, result)
+    }
+
+    pub fn xor(&mut self, a: Edge, b: Edge) -> EdgeResult {
+        let sign = (a ^ b) & 1;
+        let (a, b) = (plain(a).min(plain(b)), plain(a).max(plain(b)));
+        if a == b {
+            return Ok(FALSE ^ sign);
+        } else if a == TRUE {
+            return Ok(negated(b) ^ sign);
+        }
+        let key = key(Operation::Xor, a, b, 0);
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known ^ sign);
+        }
+        let (depth, low, high) = self.open_both(a, b);
+        let (low, high) = (self.xor(low.0, low.1)?, self.xor(high.0, high.1)?);
+        let result = self.node(depth, low, high)?;
+        Ok(self.remember(key, result)? ^ sign)
+    }
+
+    /// `a and b` for some values at the depths, which are the rest of the set with this number.
+    #[inline]
+    pub fn and_exists(&mut self, a: Edge, b: Edge, depths: &[Depth], set: u32) -> EdgeResult {
+        match (a.min(b), a.max(b)) {
+            (a, b) if a == FALSE || a == negated(b) => Ok(FALSE),
+            (TRUE, TRUE) => Ok(TRUE),
+            (a, b) => self.and_exists_inner(if a == b { TRUE } else { a }, b, depths, set),
+        }
+    }
+
+    fn and_exists_inner(&mut self, a: Edge, b: Edge, depths: &[Depth], set: u32) -> EdgeResult {
+        let (depth, low, high) = self.open_both(a, b);
+        let depths = from_depth(depths, depth);
+        let Some(&next_quantified) = depths.first() else { return self.and(a, b) };
+        let key = key(Operation::AndExists, a, b, set);
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known);
+        }
+        let where_false = self.and_exists(low.0, low.1, depths, set)?;
+        let result = if next_quantified == depth && where_false == TRUE {
+            TRUE
         } else {
-            let high = self.and_exists(high.0, high.1, levels, set)?;
-            if next_quantified == level { self.or(low, high)? } else { self.node(level, low, high)? }
+            match (where_false, self.and_exists(high.0, high.1, depths, set)?) {
+                (low, high) if next_quantified == depth => self.or(low, high)?,
+                both if both == (low.0, high.0) => a,
+                both if both == (low.1, high.1) => b,
+                (low, high) => self.node(depth, low, high)?,
+            }
         };
         self.remember(key, result)
     }
 
-    /// Exchanges each of the levels, which are even, with the one after it. The function may have only one of the two.
-    pub fn swap_primed(&mut self, function: Edge, levels: &[Level], set: u32) -> EdgeResult {
-        let signed = |edge| if is_negated(function) { negated(edge) } else { edge };
-        let (level, low, high) = self.nodes.open(plain(function));
-        let levels = from_level(levels, level & !1);
-        let Some(&next_flipped) = levels.first() else { return Ok(function) };
-        let key = key(Operation::SwapPrimed, plain(function), self.nodes.truth, set);
-        if let Some(known) = self.tables.cache.get(key) {
-            return Ok(signed(known));
+    /// Exchanges each of the depths, which are even, with the one after it. The function may have only one of the two.
+    pub fn swap_primed(&mut self, function: Edge, depths: &[Depth], set: u32) -> EdgeResult {
+        let (depth, low, high) = self.store.open(plain(function));
+        let depths = from_depth(depths, depth & !1);
+        let Some(&next_flipped) = depths.first() else { return Ok(function) };
+        let key = key(Operation::SwapPrimed, plain(function), TRUE, set);
+        if let Some(known) = self.cache.get(key) {
+            return Ok(known ^ function & 1);
         }
-        let (low, high) = (self.swap_primed(low, levels, set)?, self.swap_primed(high, levels, set)?);
-        let result = self.node(level ^ Level::from(next_flipped == level & !1), low, high)?;
-        self.remember(key, result).map(signed)
+        let (low, high) = (self.swap_primed(low, depths, set)?, self.swap_primed(high, depths, set)?);
+        let result = self.node(depth ^ Depth::from(next_flipped == depth & !1), low, high)?;
+        Ok(self.remember(key, result)? ^ function & 1)
     }
 
     /// A function that agrees with this one where `care` holds, and is often smaller (Coudert and Madre 1990).
     pub fn simplify(&mut self, function: Edge, care: Edge) -> EdgeResult {
-        let Nodes { truth, falsity, .. } = self.nodes;
-        if self.nodes.is_constant(function) || self.nodes.is_constant(care) {
+        if is_constant(function) || is_constant(care) {
             return Ok(function);
         } else if plain(function) == plain(care) {
-            return Ok(if function == care { truth } else { falsity });
+            return Ok(if function == care { TRUE } else { FALSE });
         }
         let key = key(Operation::Simplify, function, care, 0);
-        if let Some(known) = self.tables.cache.get(key) {
+        if let Some(known) = self.cache.get(key) {
             return Ok(known);
         }
-        let (level, low, high) = self.open_both(function, care);
+        let (depth, low, high) = self.open_both(function, care);
         let result = if low.0 == high.0 {
             let care = self.or(low.1, high.1)?;
             self.simplify(function, care)?
-        } else if low.1 == falsity {
+        } else if low.1 == FALSE {
             self.simplify(high.0, high.1)?
-        } else if high.1 == falsity {
+        } else if high.1 == FALSE {
             self.simplify(low.0, low.1)?
         } else {
             let (low, high) = (self.simplify(low.0, low.1)?, self.simplify(high.0, high.1)?);
-            self.node(level, low, high)?
+            self.node(depth, low, high)?
         };
         self.remember(key, result)
-    }
-
-    /// Closes the set under the events, lower ones first (Ciardo, Lüttgen and Siminiceanu 2001). They are sorted by
-    /// their top level, and are the last so many of the only list that is ever used.
-    pub fn saturate(&mut self, mut set: Edge, events: &[Event]) -> EdgeResult {
-        let Some(first) = events.first().filter(|_| !self.nodes.is_constant(set)) else { return Ok(set) };
-        let key = key(Operation::Saturate, set, self.nodes.truth, events.len() as u32);
-        if let Some(known) = self.tables.cache.get(key) {
-            return Ok(known);
-        }
-        let (level, low, high) = self.nodes.open(set);
-        if level < first.top {
-            let (low, high) = (self.saturate(low, events)?, self.saturate(high, events)?);
-            let result = self.node(level, low, high)?;
-            return self.remember(key, result);
-        }
-        let (here, below) = events.split_at(events.partition_point(|event| event.top == first.top));
-        loop {
-            set = self.saturate(set, below)?;
-            let before = set;
-            for Event { relation, changed, .. } in here {
-                let next = self.and_exists(set, *relation, &changed.levels, changed.number)?;
-                let next = self.swap_primed(next, &changed.levels, changed.number)?;
-                set = self.or(set, next)?;
-            }
-            if set == before {
-                return self.remember(key, set);
-            }
-        }
     }
 }

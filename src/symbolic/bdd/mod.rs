@@ -1,125 +1,82 @@
-//! Binary decision diagrams with complement edges, on oxidd, within a budget.
+//! Binary decision diagrams with complement edges, within a budget.
 //!
-//! oxidd keeps the nodes unique, collects them and counts models. The order is fixed, so a variable is its level.
+//! A *level* is a variable's name, and its place in the first order. Sifting may give it another *depth* between any
+//! two operations. An even level and the odd one after it always stay together.
 
 mod apply;
 mod cache;
 mod claims;
+mod events;
+mod handles;
 mod inspect;
-mod nodes;
+mod sifting;
+mod store;
+mod sums;
 #[cfg(test)]
 mod tests;
-#[cfg(target_os = "linux")]
-mod worker_stack;
+mod upkeep;
 
 use std::cell::{Cell, RefCell};
-use std::ops::Not;
+use std::rc::Rc;
 
-use episat_solver_adapters::host::memory::can_reserve;
-use oxidd::bcdd::{BCDDFunction, BCDDManagerRef, new_manager};
-use oxidd::{BooleanFunction, Manager, ManagerRef};
+use fixedbitset::FixedBitSet;
+use smallvec::SmallVec;
 
-use super::thresholds::thresholds;
 use crate::semantics::{Allowance, GaveUp};
-use apply::{Apply, EdgeResult, Event, Halt, Tables};
-use cache::Cache;
-use nodes::with_nodes;
+use apply::{Apply, EdgeResult, Halt, MOST_NUMBERS};
+pub use events::{Direction, Event, Events};
+use handles::Roots;
+pub use handles::{Bdd, LevelSet};
+use sifting::Order;
+use store::{Depth, FALSE, TRUE};
+use upkeep::Upkeep;
 
-/// A node, its place in the unique table, and its share of the cache.
+/// A node, its slots in the unique table, its share of the cache, and what a collection needs for it.
 const BYTES_PER_NODE: usize = 56;
-/// The store with its margin, and as much again for the tables that will grow.
-const RESERVED_BYTES_PER_NODE: usize = 36;
-/// The spare nodes, and the stacks of oxidd's threads.
-const LEAST_RESERVED_BYTES: usize = 16 << 20;
-const SPARE_NODES: usize = 4 * nodes::UNCOUNTED_NODES;
+const MOST_NODES: usize = 1 << 29;
 
 pub const OUT_OF_EFFORT: &str = "the effort limit was reached";
 
 pub type Level = u32;
 pub type BddResult<T = Bdd> = Result<T, GaveUp>;
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Bdd(BCDDFunction);
-
-impl Bdd {
-    pub fn is_empty(&self) -> bool {
-        !self.0.satisfiable()
-    }
-
-    pub fn negated_if(&self, negate: bool) -> Bdd {
-        if negate { !self } else { self.clone() }
-    }
-}
-
-impl Not for &Bdd {
-    type Output = Bdd;
-
-    fn not(self) -> Bdd {
-        Bdd(self.0.not().expect("a complement edge takes no node"))
-    }
-}
-
-#[derive(Clone)]
-pub struct LevelSet {
-    number: u32,
-    /// In order.
-    levels: Vec<Level>,
-}
-
-impl LevelSet {
-    pub fn levels(&self) -> &[Level] {
-        &self.levels
-    }
-}
-
 pub struct BddManager {
-    manager: BCDDManagerRef,
-    level_count: Level,
-    tables: RefCell<Tables>,
-    budget: RefCell<Allowance>,
-    next_collection: Cell<usize>,
-    set_count: Cell<u32>,
+    apply: RefCell<Apply>,
+    order: RefCell<Order>,
+    roots: RefCell<Roots>,
+    upkeep: RefCell<Upkeep>,
+    /// For walks. All are clear between them.
+    marks: RefCell<FixedBitSet>,
+    /// Those that name a set of levels or of events in the cache.
+    numbers_taken: Cell<usize>,
     effort_limit: Cell<u64>,
     pub truth: Bdd,
     pub falsity: Bdd,
 }
 
 impl BddManager {
-    /// Whether the address space has room for even the smallest one.
-    pub fn can_start() -> bool {
-        can_reserve(LEAST_RESERVED_BYTES)
-    }
-
-    pub fn new(level_count: Level, budget: &Allowance, effort_limit: u64) -> BddManager {
-        let mut node_limit = (budget.memory / BYTES_PER_NODE).min(1 << 29);
-        // oxidd reserves its store at once, and aborts if that is refused.
-        while node_limit > SPARE_NODES && !can_reserve(node_limit * RESERVED_BYTES_PER_NODE) {
-            node_limit /= 2;
-        }
-        let manager = new_manager(node_limit + node_limit / 8 + SPARE_NODES, 1, 1);
-        manager.with_manager_exclusive(|store| store.add_vars(level_count));
-        let (truth, cache) =
-            with_nodes(&manager, |nodes| (Bdd(nodes.keep(nodes.truth)), Cache::new(nodes.truth, node_limit)));
+    /// The levels come in blocks of these even sizes, each of which stays together.
+    pub fn new(block_sizes: impl IntoIterator<Item = Level>, budget: &Allowance, effort_limit: u64) -> BddManager {
         BddManager {
-            manager,
-            level_count,
-            tables: RefCell::new(Tables { cache, node_count: 0, node_limit, calls: 0, collections: 0 }),
-            budget: RefCell::new(budget.clone()),
-            next_collection: Cell::new(thresholds().first_collection),
-            set_count: Cell::new(0),
+            apply: RefCell::new(Apply::new(budget.clone(), (budget.memory / BYTES_PER_NODE).min(MOST_NODES))),
+            order: RefCell::new(Order::new(block_sizes)),
+            roots: RefCell::default(),
+            upkeep: RefCell::new(Upkeep::new()),
+            marks: RefCell::default(),
+            numbers_taken: Cell::new(0),
             effort_limit: Cell::new(effort_limit),
-            falsity: !&truth,
-            truth,
+            truth: Bdd::constant(true),
+            falsity: Bdd::constant(false),
         }
     }
 
     /// Operations from now on are charged to this budget.
     pub fn charge_to(&self, budget: &Allowance) {
-        *self.budget.borrow_mut() = budget.clone();
+        self.apply.borrow_mut().budget = budget.clone();
     }
 
-    pub fn lift_effort_limit(&self) {
-        self.effort_limit.set(u64::MAX);
+    pub fn is_stopped(&self) -> bool {
+        self.apply.borrow().budget.check_time().is_err()
     }
 
     /// Operations within the work fail once they have made so many recursive calls together.
@@ -131,85 +88,122 @@ impl BddManager {
         result
     }
 
+    /// Nothing, if the work takes more than so many recursive calls.
+    pub fn attempt<T>(&self, calls: u64, work: impl FnOnce() -> BddResult<T>) -> BddResult<Option<T>> {
+        match self.within_effort(calls, work) {
+            Err(GaveUp::Because(reason)) if reason == OUT_OF_EFFORT && self.effort() <= self.effort_limit.get() => {
+                Ok(None)
+            }
+            result => result.map(Some),
+        }
+    }
+
     pub fn report(&self, activity: std::fmt::Arguments) {
-        self.budget.borrow().report(format_args!("{activity}, {} nodes", self.tables.borrow().node_count));
+        let apply = self.apply.borrow();
+        apply.budget.report(format_args!("{activity}, {} nodes", apply.store.len()));
     }
 
     pub fn level_count(&self) -> usize {
-        self.level_count as usize
+        self.order.borrow().level_at.len()
+    }
+
+    /// The level's place in the order, until the next operation.
+    pub fn depth(&self, level: Level) -> Depth {
+        self.order.borrow().depth_of[level as usize]
+    }
+
+    fn depths(&self, levels: &LevelSet) -> Rc<[Depth]> {
+        let order = self.order.borrow();
+        levels.depths(order.edition, &order.depth_of)
     }
 
     /// The recursive calls so far: a measure of work that is the same on every machine.
     pub fn effort(&self) -> u64 {
-        self.tables.borrow().calls
+        self.apply.borrow().calls
+    }
+
+    fn next_collection(&self) -> usize {
+        self.upkeep.borrow().next_collection
+    }
+
+    /// The first of so many new numbers. No operation runs once they no longer fit in the cache's keys.
+    fn take_numbers(&self, count: usize) -> u32 {
+        self.numbers_taken.replace(self.numbers_taken.get().saturating_add(count)) as u32
     }
 
     fn build(&self, operation: impl Fn(&mut Apply) -> EdgeResult) -> BddResult {
-        self.build_within(u64::MAX, operation)?.ok_or(GaveUp::Memory)
+        self.build_within(u64::MAX, &operation)?.ok_or(GaveUp::Memory)
     }
 
-    fn build_within(&self, calls: u64, operation: impl Fn(&mut Apply) -> EdgeResult) -> BddResult<Option<Bdd>> {
-        let (tables, budget) = (&mut *self.tables.borrow_mut(), &*self.budget.borrow());
-        with_nodes(&self.manager, |nodes| {
-            let mut must_collect = tables.node_count >= self.next_collection.get();
-            loop {
-                if must_collect {
-                    debug_assert!(nodes.stored() <= tables.node_count, "a node was not counted");
-                    tables.cache.clear();
-                    tables.collections += 1;
-                    let left = nodes.collect_garbage();
-                    #[cfg(test)]
-                    super::thresholds::note(|seen| seen.freed_nodes += tables.node_count.saturating_sub(left));
-                    tables.node_count = left;
-                    self.next_collection.set(thresholds().first_collection.max(thresholds().collection_factor * left));
-                }
-                let last_call = tables.calls.saturating_add(calls).min(self.effort_limit.get());
-                let result = operation(&mut Apply { nodes, tables, budget, last_call });
-                debug_assert_eq!(nodes.collections(), tables.collections, "oxidd collected by itself");
-                match result {
-                    Ok(edge) => return Ok(Some(Bdd(nodes.keep(edge)))),
-                    Err(Halt::TooCostly) if last_call == self.effort_limit.get() => {
-                        return Err(GaveUp::Because(OUT_OF_EFFORT.into()));
-                    }
-                    Err(Halt::TooCostly) => return Ok(None),
-                    Err(Halt::Stopped) => return Err(budget.explain(GaveUp::Stopped)),
-                    Err(Halt::Full) if must_collect => return Err(GaveUp::Memory),
-                    Err(Halt::Full) => must_collect = true,
-                }
-                #[cfg(test)]
-                super::thresholds::note(|seen| seen.retries += 1);
+    /// The operation must look its operands up each time that it is called, since the upkeep moves them.
+    fn build_within(&self, calls: u64, operation: &dyn Fn(&mut Apply) -> EdgeResult) -> BddResult<Option<Bdd>> {
+        if self.numbers_taken.get() >= MOST_NUMBERS as usize {
+            return Err(GaveUp::Memory);
+        }
+        let apply = &mut *self.apply.borrow_mut();
+        let mut must_collect = apply.store.len() >= self.next_collection();
+        loop {
+            if must_collect {
+                self.upkeep.borrow_mut().run(apply, &mut self.roots.borrow_mut(), &mut self.order.borrow_mut());
             }
-        })
+            let last_call = apply.calls.saturating_add(calls).min(self.effort_limit.get());
+            apply.allow_until(last_call);
+            match operation(apply) {
+                Ok(edge) => return Ok(Some(self.roots.borrow_mut().keep(edge))),
+                Err(Halt::TooCostly) if last_call == self.effort_limit.get() => {
+                    return Err(GaveUp::Because(OUT_OF_EFFORT.into()));
+                }
+                Err(Halt::TooCostly) => return Ok(None),
+                Err(Halt::Stopped) => return Err(apply.budget.explain(GaveUp::Stopped)),
+                Err(Halt::Full) if must_collect => return Err(GaveUp::Memory),
+                Err(Halt::Full) => must_collect = true,
+            }
+            #[cfg(test)]
+            super::thresholds::note(|seen| seen.retries += 1);
+        }
     }
 
     pub fn constant(&self, value: bool) -> Bdd {
-        self.falsity.negated_if(value)
+        Bdd::constant(value)
     }
 
     pub fn level_set(&self, levels: impl IntoIterator<Item = Level>) -> LevelSet {
         let mut levels = Vec::from_iter(levels);
         levels.sort_unstable();
         levels.dedup();
-        debug_assert!(levels.last().is_none_or(|&last| last < self.level_count), "no such level");
-        self.set_count.set(self.set_count.get() + 1);
-        LevelSet { number: self.set_count.get(), levels }
+        debug_assert!(levels.last().is_none_or(|&last| (last as usize) < self.level_count()), "no such level");
+        LevelSet::new(self.take_numbers(1), levels.into())
     }
 
     /// Each of the different levels has its value.
     pub fn cube(&self, values: impl IntoIterator<Item = (Level, bool)>) -> BddResult {
-        let mut values = Vec::from_iter(values);
-        values.sort_unstable();
+        let values = SmallVec::<[_; 8]>::from_iter(values);
         self.build(|apply| {
-            let falsity = apply.nodes.falsity;
-            values.iter().rev().try_fold(apply.nodes.truth, |below, &(level, value)| match value {
-                true => apply.node(level, falsity, below),
-                false => apply.node(level, below, falsity),
+            let mut placed =
+                SmallVec::<[_; 8]>::from_iter(values.iter().map(|&(level, value)| (self.depth(level), value)));
+            placed.sort_unstable();
+            placed.into_iter().rev().try_fold(TRUE, |below, (depth, value)| match value {
+                true => apply.node(depth, FALSE, below),
+                false => apply.node(depth, below, FALSE),
             })
         })
     }
 
     pub fn variable(&self, level: Level) -> BddResult {
-        self.cube([(level, true)])
+        self.build(|apply| apply.node(self.depth(level), FALSE, TRUE))
+    }
+
+    /// Each of the different even levels has the value of the odd one after it.
+    pub fn unchanged(&self, levels: impl IntoIterator<Item = Level>) -> BddResult {
+        let levels = SmallVec::<[_; 8]>::from_iter(levels);
+        self.build(|apply| {
+            let mut depths = SmallVec::<[_; 8]>::from_iter(levels.iter().map(|&level| self.depth(level)));
+            depths.sort_unstable();
+            depths.into_iter().rev().try_fold(TRUE, |below, depth| {
+                let (low, high) = (apply.node(depth + 1, below, FALSE)?, apply.node(depth + 1, FALSE, below)?);
+                apply.node(depth, low, high)
+            })
+        })
     }
 
     /// The levels, least significant first, hold this number.
@@ -218,11 +212,16 @@ impl BddManager {
     }
 
     pub fn and(&self, a: &Bdd, b: &Bdd) -> BddResult {
-        self.build(|apply| apply.and(apply.nodes.edge_of(&a.0), apply.nodes.edge_of(&b.0)))
+        if a.is_full() || b.is_empty() {
+            return Ok(b.clone());
+        } else if b.is_full() || a.is_empty() {
+            return Ok(a.clone());
+        }
+        self.build(|apply| apply.and(a.edge(), b.edge()))
     }
 
     pub fn or(&self, a: &Bdd, b: &Bdd) -> BddResult {
-        self.build(|apply| apply.or(apply.nodes.edge_of(&a.0), apply.nodes.edge_of(&b.0)))
+        Ok(!&self.and(&!a, &!b)?)
     }
 
     pub fn without(&self, a: &Bdd, b: &Bdd) -> BddResult {
@@ -230,7 +229,7 @@ impl BddManager {
     }
 
     pub fn xor(&self, a: &Bdd, b: &Bdd) -> BddResult {
-        self.build(|apply| apply.xor(apply.nodes.edge_of(&a.0), apply.nodes.edge_of(&b.0)))
+        self.build(|apply| apply.xor(a.edge(), b.edge()))
     }
 
     pub fn same(&self, a: &Bdd, b: &Bdd) -> BddResult {
@@ -238,7 +237,7 @@ impl BddManager {
     }
 
     pub fn meets(&self, a: &Bdd, b: &Bdd) -> BddResult<bool> {
-        Ok(!self.and(a, b)?.is_empty())
+        Ok(self.build(|apply| apply.meets(a.edge(), b.edge()))?.is_full())
     }
 
     pub fn all(&self, operands: impl IntoIterator<Item = BddResult>) -> BddResult {
@@ -255,15 +254,24 @@ impl BddManager {
         operands: impl IntoIterator<Item = BddResult>,
         and: impl Fn(&Bdd, &Bdd) -> BddResult,
     ) -> BddResult {
-        let mut operands: Vec<Bdd> = operands.into_iter().collect::<Result<_, _>>()?;
-        if operands.len() > 2 {
-            operands.sort_by_cached_key(|operand| self.top(operand));
+        let mut rest = SmallVec::<[Bdd; 8]>::new();
+        for operand in operands {
+            match operand? {
+                operand if operand.is_empty() => return Ok(operand),
+                operand => rest.extend((!operand.is_full()).then_some(operand)),
+            }
         }
-        while operands.len() > 1 {
-            let join = |pair: &[Bdd]| if let [a, b] = pair { and(a, b) } else { Ok(pair[0].clone()) };
-            operands = operands.rchunks(2).rev().map(join).collect::<Result<_, _>>()?;
+        if rest.len() > 2 {
+            rest.sort_by_key(|operand| std::cmp::Reverse(self.top(operand)));
         }
-        Ok(operands.pop().unwrap_or_else(|| self.truth.clone()))
+        while rest.len() > 1 {
+            for at in 0..rest.len().div_ceil(2) {
+                rest[at] =
+                    rest.get(2 * at + 1).map_or_else(|| Ok(rest[2 * at].clone()), |next| and(next, &rest[2 * at]))?;
+            }
+            rest.truncate(rest.len().div_ceil(2));
+        }
+        Ok(rest.pop().unwrap_or_else(|| self.truth.clone()))
     }
 
     /// `a and b`, for some values of the levels.
@@ -273,13 +281,11 @@ impl BddManager {
 
     /// The same, unless it takes more than so many recursive calls.
     pub fn and_exists_within(&self, a: &Bdd, b: &Bdd, levels: &LevelSet, calls: u64) -> BddResult<Option<Bdd>> {
-        self.build_within(calls, |apply| {
-            apply.and_exists(apply.nodes.edge_of(&a.0), apply.nodes.edge_of(&b.0), &levels.levels, levels.number)
-        })
+        self.build_within(calls, &|apply| apply.and_exists(a.edge(), b.edge(), &self.depths(levels), levels.number()))
     }
 
     pub fn and_within(&self, a: &Bdd, b: &Bdd, calls: u64) -> BddResult<Option<Bdd>> {
-        self.build_within(calls, |apply| apply.and(apply.nodes.edge_of(&a.0), apply.nodes.edge_of(&b.0)))
+        self.build_within(calls, &|apply| apply.and(a.edge(), b.edge()))
     }
 
     pub fn exists(&self, function: &Bdd, levels: &LevelSet) -> BddResult {
@@ -293,30 +299,13 @@ impl BddManager {
 
     /// Renames between the even levels of the set and the odd ones after them.
     pub fn swap_primed(&self, function: &Bdd, levels: &LevelSet) -> BddResult {
-        debug_assert!(levels.levels.iter().all(|level| level % 2 == 0), "a primed level is named");
-        self.build(|apply| apply.swap_primed(apply.nodes.edge_of(&function.0), &levels.levels, levels.number))
+        debug_assert!(levels.levels().iter().all(|level| level % 2 == 0), "a primed level is named");
+        self.build(|apply| apply.swap_primed(function.edge(), &self.depths(levels), levels.number()))
     }
 
     /// A function that agrees with this one where `care` holds, and is no larger.
     pub fn simplify(&self, function: &Bdd, care: &Bdd) -> BddResult {
-        let edges = |apply: &Apply| (apply.nodes.edge_of(&function.0), apply.nodes.edge_of(&care.0));
-        let simplified = self.build(|apply| apply.simplify(edges(apply).0, edges(apply).1))?;
+        let simplified = self.build(|apply| apply.simplify(function.edge(), care.edge()))?;
         Ok(if self.size(&simplified) < self.size(function) { simplified } else { function.clone() })
-    }
-
-    /// All that the events lead to, each given as a relation with the levels that it changes. The list must be the
-    /// same in every call.
-    pub fn saturate(&self, set: &Bdd, events: &[(Bdd, LevelSet)]) -> BddResult {
-        self.build(|apply| {
-            let nodes = apply.nodes;
-            let events = events.iter().map(|(relation, changed)| {
-                let relation = nodes.edge_of(&relation.0);
-                let top = nodes.open(relation).0.min(changed.levels.first().copied().unwrap_or(Level::MAX)) & !1;
-                Event { relation, changed, top }
-            });
-            let mut events: Vec<Event> = events.collect();
-            events.sort_by_key(|event| event.top);
-            apply.saturate(nodes.edge_of(&set.0), &events)
-        })
     }
 }

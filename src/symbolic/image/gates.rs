@@ -6,21 +6,35 @@ use episat_encoders::circuit::{Circuit, Gate, Lit};
 use rustc_hash::FxHashMap;
 
 use super::vocabulary::Vocabulary;
-use crate::symbolic::bdd::{Bdd, BddManager, BddResult};
+use crate::symbolic::bdd::{Bdd, BddManager, BddResult, Level};
 
 /// A conjunction that takes more recursive calls than this is made again within the care set.
 const CALLS_WITHOUT_CARE: u64 = 20_000;
 
 /// Its diagrams are right wherever `care` holds.
 pub struct Gates<'a> {
-    vocabulary: &'a Vocabulary<'a>,
+    pub vocabulary: &'a Vocabulary<'a>,
     care: Bdd,
+    /// The levels that are read as constants.
+    fixed: Option<&'a dyn Fn(Level) -> Option<bool>>,
     done: RefCell<FxHashMap<usize, Bdd>>,
 }
 
 impl<'a> Gates<'a> {
     pub fn new(vocabulary: &'a Vocabulary<'a>, care: Bdd) -> Self {
-        Gates { vocabulary, care, done: RefCell::default() }
+        Gates { vocabulary, care, fixed: None, done: RefCell::default() }
+    }
+
+    pub fn fixing(self, value: &'a dyn Fn(Level) -> Option<bool>) -> Self {
+        debug_assert!(self.done.borrow().is_empty(), "gates were made before their levels were fixed");
+        Gates { fixed: Some(value), ..self }
+    }
+
+    pub fn fixed(&self, function: Bdd) -> BddResult {
+        match self.fixed {
+            Some(value) => self.diagrams().fix(&function, value),
+            None => Ok(function),
+        }
     }
 
     pub fn of(&self, root: Lit) -> BddResult {
@@ -28,7 +42,11 @@ impl<'a> Gates<'a> {
         let mut pending = vec![root.node()];
         while let Some(&node) = pending.last() {
             let waiting = pending.len();
-            if !done.contains_key(&node) {
+            if let Some(sum) =
+                self.vocabulary.model.sums.get(&node).filter(|_| self.fixed.is_none() && !done.contains_key(&node))
+            {
+                done.insert(node, self.vocabulary.compares(&sum.0)?.negated_if(sum.1));
+            } else if !done.contains_key(&node) {
                 let operands = circuit.operands(node).iter().map(|operand| operand.node());
                 pending.extend(operands.filter(|operand| !circuit.is_input(node) && !done.contains_key(operand)));
                 if pending.len() > waiting {
@@ -46,7 +64,7 @@ impl<'a> Gates<'a> {
         let diagrams = &self.vocabulary.diagrams;
         match self.vocabulary.model.circuit.gate(node) {
             Gate::False => Ok(diagrams.falsity.clone()),
-            Gate::Input { .. } => self.vocabulary.input(node),
+            Gate::Input { .. } => self.fixed(self.vocabulary.input(node)?),
             Gate::And(operands) => self.all(operands.iter().map(|&lit| Ok(operand(lit)))),
             Gate::Xor(a, b) => diagrams.xor(&operand(a), &operand(b)),
             Gate::Ite(condition, then, otherwise) => {
@@ -62,12 +80,12 @@ impl<'a> Gates<'a> {
 
     pub fn and(&self, a: &Bdd, b: &Bdd) -> BddResult {
         let diagrams = self.diagrams();
-        if self.care == diagrams.truth {
+        if self.care.is_full() {
             return diagrams.and(a, b);
         }
         match diagrams.and_within(a, b, CALLS_WITHOUT_CARE)? {
             Some(both) => Ok(both),
-            None => diagrams.and(&diagrams.and(a, &self.care)?, b),
+            None => diagrams.and(&diagrams.and(a, &self.fixed(self.care.clone())?)?, b),
         }
     }
 

@@ -36,12 +36,17 @@ impl Paths<'_> {
     /// Where a path through `meanwhile` leads to a target.
     pub fn until(&self, meanwhile: &Bdd, targets: &Bdd) -> BddResult {
         let diagrams = self.space.diagrams();
-        let (mut reached, mut frontier, mut open) =
-            (targets.clone(), targets.clone(), diagrams.without(meanwhile, targets)?);
+        let (mut reached, mut frontier) = (targets.clone(), targets.clone());
         while !frontier.is_empty() {
-            frontier = self.preimage(&frontier, &open)?;
+            let before = reached.clone();
+            if self.promises.is_none() && self.space.saturate_backward(&mut reached, meanwhile)? {
+                break;
+            } else if reached != before {
+                frontier = reached.clone();
+            }
+            frontier = self.preimage(&frontier, &diagrams.without(meanwhile, &reached)?)?;
             debug_assert!(diagrams.seem_disjoint(&frontier, &reached), "the frontier has a state that was seen");
-            (reached, open) = (diagrams.or(&reached, &frontier)?, diagrams.without(&open, &frontier)?);
+            reached = diagrams.or(&reached, &frontier)?;
         }
         Ok(reached)
     }

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::symbolic::bdd::{Bdd, BddManager, BddResult, Level, LevelSet};
 
 const CALLS_PER_NODE: usize = 20;
+const GROWTH_FACTOR: usize = 4;
 /// Beyond this many clusters they are taken in the order of their levels.
 const MOST_RANKED: usize = 400;
 
@@ -20,7 +21,8 @@ struct Cluster {
 
 impl Cluster {
     fn new(diagrams: &BddManager, relation: Bdd) -> Cluster {
-        Cluster { support: diagrams.support(&relation), size: diagrams.size(&relation), relation, is_apart: false }
+        let (size, support) = diagrams.size_and_support(&relation);
+        Cluster { support, size, relation, is_apart: false }
     }
 }
 
@@ -46,7 +48,11 @@ impl Clusters {
         let mut clusters: Vec<Cluster> = parts.map(|part| Cluster::new(diagrams, part)).collect();
         clusters.retain(|cluster| cluster.relation != diagrams.truth);
         // The median level, since most parts also read a hub at the top.
-        clusters.sort_by_key(|cluster| cluster.support.get(cluster.support.len() / 2).copied());
+        clusters.sort_by_cached_key(|cluster| {
+            let mut depths = Vec::from_iter(cluster.support.iter().map(|&level| diagrams.depth(level)));
+            depths.sort_unstable();
+            depths.get(depths.len() / 2).copied()
+        });
         let mut this = Clusters { clusters, hidden, small };
         this.join(diagrams)?;
         Ok(this)
@@ -104,6 +110,13 @@ impl Clusters {
             joined.support.iter().for_each(|level| *users.entry(*level).or_default() += 1);
         }
         Ok(joined)
+    }
+
+    /// The same conjunction in clusters of up to this size, if that is much more than these were allowed.
+    pub fn enlarged(&self, diagrams: &BddManager, small: usize) -> BddResult<Option<Clusters>> {
+        let parts = self.clusters.iter().map(|cluster| cluster.relation.clone());
+        let is_due = self.are_several() && small >= GROWTH_FACTOR * self.small;
+        is_due.then(|| Clusters::new(diagrams, parts, self.hidden.clone(), small)).transpose()
     }
 
     /// Clusters that agree with these where `care` holds.
@@ -165,23 +178,6 @@ impl Schedule {
             gone.extend(quantified.levels());
             is_whole
         })
-    }
-
-    /// A schedule of one cluster.
-    pub fn whole(relation: Bdd, quantified: LevelSet) -> Schedule {
-        Schedule(vec![(relation, quantified)])
-    }
-
-    /// The product, unless it takes more than so many recursive calls.
-    pub fn and_exists_within(&self, diagrams: &BddManager, mut function: Bdd, calls: u64) -> BddResult<Option<Bdd>> {
-        let last_call = diagrams.effort() + calls;
-        for (cluster, levels) in &self.0 {
-            match diagrams.and_exists_within(&function, cluster, levels, last_call.saturating_sub(diagrams.effort()))? {
-                Some(product) => function = product,
-                None => return Ok(None),
-            }
-        }
-        Ok(Some(function))
     }
 
     pub fn and_exists(&self, diagrams: &BddManager, function: Bdd) -> BddResult {

@@ -1,10 +1,13 @@
 //! A model's variables and choices with their levels, and the simplest statements about them as diagrams.
 
+use std::cell::OnceCell;
+
 use episat_encoders::logic::{AgentId, Formula, FormulaId, System, VariableId};
-use episat_encoders::transition::TransitionSystem;
+use episat_encoders::transition::{Linear, TransitionSystem};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+use super::once;
 use crate::semantics::{Allowance, GaveUp};
 use crate::symbolic::bdd::{Bdd, BddManager, BddResult, Level};
 use crate::symbolic::order::{Choices, Levels, dependencies, order};
@@ -21,6 +24,7 @@ pub struct Vocabulary<'a> {
     pub diagrams: BddManager,
     /// By node of the circuit.
     inputs: FxHashMap<usize, Input>,
+    valid: OnceCell<Bdd>,
 }
 
 enum Input {
@@ -37,15 +41,28 @@ impl<'a> Vocabulary<'a> {
         budget: &Allowance,
         effort_limit: u64,
     ) -> BddResult<Self> {
-        let (system, model, has_coalition) = (&problem.system, problem.model(), problem.has_coalition());
+        Vocabulary::with(problem, given, problem.has_coalition(), budget, effort_limit)
+    }
+
+    /// In a synchronous system each choice is then one agent's action, as it is beside a coalition.
+    pub fn with_single_actions(problem: &'a Problem, budget: &Allowance) -> BddResult<Self> {
+        Vocabulary::with(problem, None, true, budget, u64::MAX)
+    }
+
+    fn with(
+        problem: &'a Problem,
+        given: Option<Vec<usize>>,
+        has_coalition: bool,
+        budget: &Allowance,
+        effort_limit: u64,
+    ) -> BddResult<Self> {
+        let (system, model) = (&problem.system, problem.model());
         let choices = Choices::new(system, model, has_coalition);
         let graph = dependencies(system, model, &choices, budget)?;
         let order = order(&graph, system, choices.members.len(), given, budget)?;
         let levels = Levels::new(system, model, &choices, &order, most_promises(system), has_coalition);
         if levels.count > MOST_LEVELS {
             return Err(GaveUp::Because("the model has too many variables for decision diagrams".into()));
-        } else if !BddManager::can_start() {
-            return Err(GaveUp::Memory);
         }
         let mut inputs = FxHashMap::default();
         for variable in 0..system.variables.len() {
@@ -64,9 +81,10 @@ impl<'a> Vocabulary<'a> {
             system,
             model,
             choices,
-            diagrams: BddManager::new(levels.count, budget, effort_limit),
+            diagrams: BddManager::new(levels.block_sizes.iter().copied(), budget, effort_limit),
             levels,
             inputs,
+            valid: OnceCell::new(),
         })
     }
 
@@ -109,14 +127,24 @@ impl<'a> Vocabulary<'a> {
         self.diagrams.number(self.levels.bits[variable].iter().map(|level| level + 1), offset)
     }
 
-    pub fn stays(&self, variable: VariableId) -> BddResult {
-        let diagrams = &self.diagrams;
-        let stays = |&level: &u32| diagrams.same(&diagrams.variable(level)?, &diagrams.variable(level + 1)?);
-        diagrams.all(self.levels.bits[variable].iter().map(stays))
+    pub fn compares(&self, sum: &Linear) -> BddResult {
+        let of_bits = |&(variable, weight): &(VariableId, i64)| {
+            self.levels.bits[variable].iter().zip(0..).map(move |(&level, place)| (level, weight << place))
+        };
+        self.diagrams.sum_within(&Vec::from_iter(sum.weights.iter().flat_map(of_bits)), &sum.range)
     }
 
-    /// The variable's bits hold one of its values.
-    pub fn is_valid(&self, variable: VariableId) -> BddResult {
+    pub fn stays(&self, variable: VariableId) -> BddResult {
+        self.diagrams.unchanged(self.levels.bits[variable].iter().copied())
+    }
+
+    /// The bits of each variable hold one of its values.
+    pub fn valid(&self) -> BddResult {
+        let valid = || self.diagrams.all((0..self.system.variables.len()).map(|variable| self.is_valid(variable)));
+        once(&self.valid, valid).cloned()
+    }
+
+    fn is_valid(&self, variable: VariableId) -> BddResult {
         let (diagrams, highest) = (&self.diagrams, self.system.variables[variable].domain.size() - 1);
         self.levels.bits[variable].iter().zip(0..).try_fold(diagrams.truth.clone(), |rest_fits, (&level, place)| {
             let is_clear = !&diagrams.variable(level)?;

@@ -5,6 +5,9 @@ use super::space::Space;
 use super::vocabulary::Vocabulary;
 use crate::semantics::{GaveUp, JointAction, State, Stepper};
 use crate::symbolic::bdd::{Bdd, BddResult, Level};
+use crate::symbolic::thresholds::thresholds;
+
+const MOST_MOVES_TRIED: usize = 256;
 
 /// A value for each level: a state, in a product with its promises.
 pub type Point = Vec<bool>;
@@ -42,8 +45,49 @@ impl Space<'_> {
         point
     }
 
-    /// A shortest path from an initial state to one of the targets, which must be reachable.
+    /// A path from an initial state to one of the targets, which must be reachable. It is a shortest one unless the
+    /// distances take much longer to find than the reachable states did.
     pub fn path_to(&self, targets: &Bdd, near: &Point) -> BddResult<Vec<Point>> {
+        let Some(reachable) = self.saturated() else { return self.shortest_path_to(targets, near) };
+        let (diagrams, mut calls) = (self.diagrams(), thresholds().calls_for_shortest_path);
+        let mut skips_shortest = self.has_wandered.get();
+        loop {
+            if !std::mem::take(&mut skips_shortest)
+                && let Some(path) = diagrams.attempt(calls, || self.shortest_path_to(targets, near))?
+            {
+                return Ok(path);
+            } else if let Some(path) =
+                diagrams.attempt(calls.saturating_mul(4), || self.wander_back(reachable, targets, near))?
+            {
+                #[cfg(test)]
+                crate::symbolic::thresholds::note(|seen| seen.wanderings += 1);
+                self.has_wandered.set(true);
+                return Ok(path);
+            }
+            calls = calls.saturating_mul(2);
+        }
+    }
+
+    /// Depth first from a target, by the predecessors that look most like an initial state.
+    fn wander_back(&self, reachable: &Bdd, targets: &Bdd, near: &Point) -> BddResult<Vec<Point>> {
+        let diagrams = self.diagrams();
+        let (home, mut unseen, mut path) = (self.pick(&self.initial, near)?, reachable.clone(), Vec::new());
+        let mut options = targets.clone();
+        while !diagrams.meets(&options, &self.initial)? {
+            match options.is_empty() {
+                true => _ = path.pop(),
+                false => path.push(self.pick(&options, if path.is_empty() { near } else { &home })?),
+            }
+            let last = self.only(path.last().ok_or_else(inconsistent)?)?;
+            unseen = diagrams.without(&unseen, &last)?;
+            options = self.some_predecessors(&last, &unseen)?;
+        }
+        path.push(self.pick(&diagrams.and(&options, &self.initial)?, path.last().unwrap_or(near))?);
+        path.reverse();
+        Ok(path)
+    }
+
+    pub fn shortest_path_to(&self, targets: &Bdd, near: &Point) -> BddResult<Vec<Point>> {
         let (diagrams, mut distance) = (self.diagrams(), 0);
         while !diagrams.meets(&self.ball(distance)?, targets)? {
             distance += 1;
@@ -61,20 +105,20 @@ impl Space<'_> {
         Ok(path)
     }
 
-    /// Choices that the protocols allow in the state and that meet the demands, which may speak of the next state.
-    pub fn choices_for<'b>(
+    /// Choices that the protocols allow in the state and that meet the demands, which get the values of both states.
+    pub fn choices_for(
         &self,
         from: &Point,
         to: &Point,
-        demands: impl Iterator<Item = &'b Bdd>,
+        demands: impl FnOnce(&dyn Fn(Level) -> Option<bool>) -> BddResult<Vec<Bdd>>,
     ) -> BddResult<Point> {
         let mut values: Vec<Option<bool>> = vec![None; from.len()];
         for level in self.vocabulary.levels.of_states().map(|level| level as usize) {
             (values[level], values[level + 1]) = (Some(from[level]), Some(to[level]));
         }
-        let fixed = |part: &Bdd| self.diagrams().fix(part, |level: Level| values[level as usize]);
-        let parts = self.parts.protocols.iter().map(fixed).chain(demands.map(fixed));
-        self.pick(&self.diagrams().all(parts)?, &self.origin())
+        let value = |level: Level| values[level as usize];
+        let protocols = self.protocols()?.iter().map(|protocol| self.diagrams().fix(protocol, value));
+        self.pick(&self.diagrams().all(protocols.chain(demands(&value)?.into_iter().map(Ok)))?, &self.origin())
     }
 
     /// The actions of the choices made, and a silent one for each other agent of a synchronous system.
@@ -94,8 +138,33 @@ impl Space<'_> {
             .collect()
     }
 
+    /// In a system that can idle most steps are one move of an agent whose variables change, and trying those is far
+    /// cheaper than asking the diagrams of all rules.
+    fn single_move_between(&self, stepper: &Stepper, from: &Point, to: &Point) -> Option<JointAction> {
+        let (Vocabulary { system, model, choices, levels, .. }, from, to) =
+            (&self.vocabulary, self.state(from), self.state(to));
+        let changed = (0..from.len()).find(|&variable| model.can_idle && from[variable] != to[variable])?;
+        let owner = system.variables[changed].owner;
+        let moves = stepper.allowed(owner, &from).into_iter().filter_map(|action| model.moves.move_of[owner][action]);
+        let actions = moves.take(MOST_MOVES_TRIED).map(|id| {
+            let mut made = self.origin();
+            for (group, code) in choices.of_move[id as usize].clone().map(|choice| levels.codes[choice]) {
+                levels.groups[group]
+                    .levels
+                    .iter()
+                    .zip(0..)
+                    .for_each(|(&level, place)| made[level as usize] = code >> place & 1 == 1);
+            }
+            self.joint_action(stepper, &from, &made)
+        });
+        actions.into_iter().find(|action| stepper.check_step(&from, action, &to).is_ok())
+    }
+
     pub fn action_between(&self, stepper: &Stepper, from: &Point, to: &Point) -> BddResult<JointAction> {
-        let choices = self.choices_for(from, to, self.parts.rules.iter().map(|rule| &rule.0))?;
+        if let Some(action) = self.single_move_between(stepper, from, to) {
+            return Ok(action);
+        }
+        let choices = self.choices_for(from, to, |value| self.parts.demands(&self.vocabulary, value))?;
         Ok(self.joint_action(stepper, &self.state(from), &choices))
     }
 }

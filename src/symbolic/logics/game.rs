@@ -4,7 +4,7 @@ use episat_encoders::logic::{AgentId, Group};
 use rustc_hash::FxHashSet;
 
 use crate::symbolic::bdd::{Bdd, BddResult, Level, LevelSet};
-use crate::symbolic::image::{Clusters, Gates, Schedule, Space};
+use crate::symbolic::image::{Clusters, Gates, Schedule, Space, Step};
 
 /// In recursive calls.
 const CHEAP_TRY: u64 = 20_000;
@@ -17,14 +17,16 @@ pub struct Game<'a> {
     decision_set: LevelSet,
     /// For a group variable: each agent's selector, and the levels of its part of the decision.
     optional: Vec<(Bdd, LevelSet)>,
+    protocols: Schedule,
     /// Over states and decisions: the protocols allow it, and the others can go along.
     is_legal: Bdd,
     /// The step, with the decision left open.
     pub clusters: Clusters,
-    backward: Schedule,
+    backward: Step,
 }
 
 /// In these states the coalition wins by making sure that the next state is in `aim`.
+#[derive(Clone)]
 pub struct Stage {
     pub states: Bdd,
     pub aim: Bdd,
@@ -40,6 +42,11 @@ pub struct Objective<'a> {
 
 impl<'a> Game<'a> {
     pub fn new(space: &'a Space<'a>, group: &'a Group) -> BddResult<Self> {
+        Game::among(space, group, &space.reachable()?)
+    }
+
+    /// It is right for moves from these states.
+    pub fn among(space: &'a Space<'a>, group: &'a Group, states: &Bdd) -> BddResult<Self> {
         let (vocabulary, diagrams) = (&space.vocabulary, space.diagrams());
         let (levels, members) = (&vocabulary.levels, &group.members[..]);
         let (decision, picks): (Vec<Level>, Vec<Bdd>) = if vocabulary.system.is_interleaved() {
@@ -52,11 +59,11 @@ impl<'a> Game<'a> {
         };
         let mut hidden: FxHashSet<Level> = levels.of_choices().collect();
         decision.iter().for_each(|level| _ = hidden.remove(level));
-        let reachable = space.reachable()?;
-        let protocols = space.clustered(space.parts.protocols.iter().chain(&picks), hidden.clone())?;
-        let is_legal = protocols.schedule(diagrams, levels.of_states(), &[]).and_exists(diagrams, reachable)?;
-        let clusters = space.clustered(space.parts.all().chain(&picks), hidden)?;
-        let (backward, decision_set) = (space.backward_schedule(&clusters)?, diagrams.level_set(decision.clone()));
+
+        let protocols = space.clustered([space.protocols()?, &picks].concat(), hidden.clone())?;
+        let protocols = protocols.schedule(diagrams, levels.of_states(), &[]);
+        let clusters = space.clustered([space.all_parts()?, picks].concat(), hidden)?;
+        let decision_set = diagrams.level_set(decision.clone());
         let part = |slot: usize, member: AgentId| {
             let groups =
                 levels.groups.iter().filter(|group| vocabulary.choices.members[group.choices[0]][0].0 == member);
@@ -69,9 +76,15 @@ impl<'a> Game<'a> {
         let parts =
             group.variable.iter().flat_map(|variable| members.iter().map(|&member| part(variable.slot, member)));
         let optional = parts.collect::<BddResult<_>>()?;
-        let mut game = Game { space, members, decision, decision_set, optional, is_legal, clusters, backward };
-        game.is_legal = game.for_some_outsiders(game.is_legal.clone())?;
-        Ok(game)
+        let (is_legal, backward) = (diagrams.falsity.clone(), Step::Whole(diagrams.falsity.clone()));
+        Game { space, members, decision, decision_set, optional, protocols, is_legal, clusters, backward }
+            .moved_to(states)
+    }
+
+    /// The same game, for moves from other states.
+    pub fn moved_to(self, states: &Bdd) -> BddResult<Self> {
+        let is_legal = self.for_some_outsiders(self.protocols.and_exists(self.space.diagrams(), states.clone())?)?;
+        Ok(Game { is_legal, backward: self.space.backward_step(&self.clusters, Some(states))?, ..self })
     }
 
     /// For some decision of those agents that a group variable does not have.
@@ -95,7 +108,7 @@ impl<'a> Game<'a> {
     }
 
     /// The largest part of `safe` in which the coalition can stay, unless it comes to `won`, together with `won`.
-    fn keep(&self, safe: &Bdd, won: &Bdd, states: &Bdd) -> BddResult {
+    pub fn keep(&self, safe: &Bdd, won: &Bdd, states: &Bdd) -> BddResult {
         let diagrams = self.space.diagrams();
         let mut region = diagrams.without(safe, won)?;
         loop {
@@ -118,7 +131,8 @@ impl<'a> Game<'a> {
         }
         for round in 1.. {
             diagrams.report(format_args!("game, round {round}"));
-            if self.is_enough(&won, objective)? {
+            let meanwhile = &diagrams.and(meanwhile, &self.unfinished(&won, objective)?)?;
+            if meanwhile.is_empty() {
                 break;
             }
             let previous = won.clone();
@@ -138,8 +152,11 @@ impl<'a> Game<'a> {
         Ok(won)
     }
 
-    fn is_enough(&self, won: &Bdd, objective: &Objective) -> BddResult<bool> {
-        objective.enough.map_or(Ok(false), |enough| Ok(self.space.diagrams().without(enough, won)?.is_empty()))
+    /// The valuations of the group variables under which more has to be won. Without any, it is a constant.
+    fn unfinished(&self, won: &Bdd, objective: &Objective) -> BddResult {
+        let diagrams = self.space.diagrams();
+        let Some(enough) = objective.enough else { return Ok(diagrams.truth.clone()) };
+        diagrams.and_exists(enough, &!won, &diagrams.level_set(self.space.vocabulary.levels.of_states()))
     }
 
     /// Backward induction over the states at each distance, the farthest first. It ignores fairness. In a board game
@@ -149,7 +166,9 @@ impl<'a> Game<'a> {
         let (mut depth, mut last_cost) = (if objective.enough.is_some() { 1 } else { layers.len() }, 0);
         // By layer: its successors that were not won when it was last looked at.
         let mut threats: Vec<Option<Bdd>> = vec![None; layers.len()];
-        while !self.is_enough(&won, objective)? {
+        while let meanwhile = &diagrams.and(meanwhile, &self.unfinished(&won, objective)?)?
+            && !meanwhile.is_empty()
+        {
             let (effort, previous) = (diagrams.effort(), won.clone());
             for (distance, layer) in layers.iter().enumerate().take(depth).rev() {
                 diagrams.report(format_args!("game, {distance} of {depth} steps"));
@@ -194,8 +213,16 @@ impl<'a> Game<'a> {
         Ok((won.clone(), vec![Stage { states: won.clone(), aim: won }]))
     }
 
-    pub fn until(&self, meanwhile: &Bdd, target: &Bdd, objective: &Objective) -> BddResult<(Bdd, Vec<Stage>)> {
-        let (diagrams, mut stages) = (self.space.diagrams(), Vec::new());
+    /// It goes on from the stages of an earlier search that had found enough.
+    pub fn until(
+        &self,
+        meanwhile: &Bdd,
+        target: &Bdd,
+        objective: &Objective,
+        mut stages: Vec<Stage>,
+    ) -> BddResult<(Bdd, Vec<Stage>)> {
+        let diagrams = self.space.diagrams();
+        let target = &diagrams.any(stages.iter().map(|stage| &stage.states).chain([target]).cloned().map(Ok))?;
         let is_finally = meanwhile == objective.states;
         let meanwhile =
             if is_finally { meanwhile.clone() } else { diagrams.or(meanwhile, &self.excused(objective)?)? };

@@ -74,17 +74,32 @@ pub fn valuations(labels: &Labels, fails: &Bdd, variables: &[GroupId], lists_all
 
         selectors.extend(own);
     }
-    selectors.sort_unstable_by_key(|selector| selector.level);
-    let levels: Vec<Level> = selectors.iter().map(|selector| selector.level).collect();
+
     let refuted = diagrams.and_exists(&labels.initial()?, fails, &diagrams.level_set(vocabulary.levels.of_states()))?;
-    let all = diagrams.without(&possible, &refuted)?;
+    listed(diagrams, selectors, &possible, &diagrams.without(&possible, &refuted)?, variables.to_vec(), lists_all)
+}
+
+/// A set of valuations as plain data, with its least and its greatest.
+pub(super) fn listed(
+    diagrams: &BddManager,
+    mut selectors: Vec<Selector>,
+    possible: &Bdd,
+    all: &Bdd,
+    variables: Vec<GroupId>,
+    lists_all: bool,
+) -> BddResult<Valuations> {
+    selectors.sort_unstable_by_key(|selector| diagrams.depth(selector.level));
+    let levels: Vec<Level> = selectors.iter().map(|selector| selector.level).collect();
+    let (minimal, maximal) = (extremes(diagrams, all, &levels, true)?, extremes(diagrams, all, &levels, false)?);
+    // No operation follows, so this is the order of the listings.
+    selectors.sort_unstable_by_key(|selector| diagrams.depth(selector.level));
     let family = |set: &Bdd| ValuationSet { count: diagrams.count(set, levels.len()), nodes: diagrams.listing(set) };
     Ok(Valuations {
-        variables: variables.to_vec(),
-        possible: diagrams.count(&possible, levels.len()),
-        minimal: family(&extremes(diagrams, &all, &levels, true)?),
-        maximal: family(&extremes(diagrams, &all, &levels, false)?),
-        all: family(&all),
+        variables,
+        possible: diagrams.count(possible, levels.len()),
+        minimal: family(&minimal),
+        maximal: family(&maximal),
+        all: family(all),
         selectors,
         lists_all,
     })

@@ -56,6 +56,8 @@ pub struct Labels<'a> {
     initially: Memo<FormulaId, bool>,
     products: Memo<FormulaId, Rc<Product<'a>>>,
     games: Memo<GroupId, Rc<Game<'a>>>,
+    /// By coalition and goal: how far a search got that could end early.
+    unfinished: Memo<(GroupId, FormulaId), Vec<Stage>>,
 }
 
 fn memo<K: std::hash::Hash + Eq, V: Clone>(
@@ -89,6 +91,7 @@ impl<'a> Labels<'a> {
                 initially: Default::default(),
                 products: Default::default(),
                 games: Default::default(),
+                unfinished: Default::default(),
             }
         };
         let plain = labels(states, Vec::new());
@@ -119,9 +122,9 @@ impl<'a> Labels<'a> {
         let (diagrams, initial) = (self.paths.space.diagrams(), self.initial()?);
         let by_label = || diagrams.meets(&initial, &self.label(formulas, id)?);
         match formulas[id] {
-            Or(ref cases) if formulas.is_modal(id) => cases
-                .iter()
-                .try_fold(false, |found, &case| Ok(found || self.holds_somewhere_initially(formulas, case)?)),
+            Or(_) if formulas.is_modal(id) => {
+                self.some_case(formulas, [id, id], |case| self.holds_somewhere_initially(formulas, case))
+            }
             Not(body) => match formulas[body] {
                 Coalition(group, goal) => {
                     let won = self.play(formulas, group, goal, Some(&initial))?.0;
@@ -131,7 +134,7 @@ impl<'a> Labels<'a> {
                     Ok(is_lost)
                 }
                 Paths(..) => match eventual_target(formulas, body).filter(|_| self.is_one_state(&initial)) {
-                    Some(target) => Ok(self.label(formulas, target)?.is_empty()),
+                    Some(target) => Ok(!self.occurs(formulas, target)?),
                     None => by_label(),
                 },
                 Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_)
@@ -139,7 +142,7 @@ impl<'a> Labels<'a> {
                 | Same(..) => by_label(),
             },
             Paths(..) => match eventual_target(formulas, id) {
-                Some(target) => Ok(!self.label(formulas, target)?.is_empty()),
+                Some(target) => self.occurs(formulas, target),
                 None => by_label(),
             },
             Constant(_) | Proposition(_) | Red(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_)
@@ -148,9 +151,15 @@ impl<'a> Labels<'a> {
         }
     }
 
+    /// The label, which need be right only in the initial states.
+    pub fn label_initially(&self, formulas: &Formulas, id: FormulaId) -> BddResult {
+        let Formula::Coalition(group, goal) = formulas[id] else { return self.label(formulas, id) };
+        Ok(self.play(formulas, group, goal, Some(&self.initial()?))?.0)
+    }
+
     pub fn is_one_state(&self, set: &Bdd) -> bool {
         let space = self.paths.space;
-        space.diagrams().count(set, space.vocabulary.levels.of_states().count()) == "1"
+        space.diagrams().is_singleton(set, space.vocabulary.levels.of_states().count())
     }
 
     pub fn label(&self, formulas: &Formulas, id: FormulaId) -> BddResult {
@@ -233,7 +242,12 @@ impl<'a> Labels<'a> {
         match Temporal::of(&formulas[goal])? {
             Temporal::Next(_) => game.next(&operands[0], &objective),
             Temporal::Globally(_) => game.globally(&operands[0], &objective),
-            Temporal::Until(..) => game.until(&operands[0], &operands[1], &objective),
+            Temporal::Until(..) => {
+                let earlier = self.unfinished.borrow().get(&(group, goal)).cloned().unwrap_or_default();
+                let (won, stages) = game.until(&operands[0], &operands[1], &objective, earlier)?;
+                self.unfinished.borrow_mut().extend(enough.map(|_| ((group, goal), stages.clone())));
+                Ok((won, stages))
+            }
         }
     }
 

@@ -37,7 +37,10 @@ impl Space<'_> {
 
     /// The variables from the top down.
     pub fn order(&self) -> Vec<VariableId> {
-        self.vocabulary.levels.blocks.iter().flat_map(|block| &block.variables).copied().collect()
+        let bits = &self.vocabulary.levels.bits;
+        let mut variables = Vec::from_iter(0..bits.len());
+        variables.sort_by_key(|&variable| bits[variable].last().map(|&level| self.diagrams().depth(level)));
+        variables
     }
 
     /// The levels of the variables, which are sorted, and those of all others.

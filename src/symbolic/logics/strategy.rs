@@ -16,7 +16,7 @@ pub fn strategy(labels: &Labels, formulas: &Formulas, id: FormulaId, most_rows: 
     let (space, game, initial) = (labels.paths.space, labels.game(group)?, labels.initial()?);
     let (diagrams, levels) = (space.diagrams(), &space.vocabulary.levels);
     let (_, stages) = labels.play(formulas, group, goal, Some(&initial))?;
-    let quantified: Vec<Level> = space.parts.changed().chain(game.decision.iter().copied()).collect();
+    let quantified: Vec<Level> = [space.changed.levels(), &game.decision].concat();
     let forward = game.clusters.schedule(diagrams, levels.of_states(), &quantified);
     // Play ends where the goal is met, which is where no stage applies.
     let mut unseen = diagrams.any(stages.iter().map(|stage| Ok(stage.states.clone())))?;

@@ -8,14 +8,18 @@ use std::collections::BinaryHeap;
 
 use episat_encoders::logic::System;
 
+use super::anneal::Graph;
 use super::dependencies::{Hypergraph, Vertex};
 use super::is_permutation;
 use crate::semantics::{Allowance, GaveUp};
 
 const FORCE_ROUNDS: usize = 24;
+const FEWEST_ANNEALED: usize = 32;
+/// The weight of the edges that cross a place, in the mean. With less the order is good, and with more none is.
+const CUTS_WORTH_ANNEALING: std::ops::Range<f64> = 8.0..45.0;
 /// Wider edges say little about any two of their vertices.
 const WIDEST_GUIDING_EDGE: usize = 16;
-/// A hub has at least this many neighbours, and this many times those of the median variable.
+/// A hub has at least this many neighbours, and this many times those of the median variable or choice.
 const HUB_NEIGHBOURS: usize = 10;
 const HUB_FACTOR: usize = 3;
 const SMALL_HUB_BITS: usize = 2;
@@ -43,10 +47,14 @@ pub fn order(
         list.sort_unstable();
         list.dedup();
     }
-    let mut degrees: Vec<usize> = neighbours[..variable_count].iter().map(Vec::len).collect();
-    degrees.sort_unstable();
-    let hub_degree = HUB_NEIGHBOURS.max(HUB_FACTOR * degrees.get(degrees.len().saturating_sub(1) / 2).unwrap_or(&0));
-    let is_hub = |vertex: usize| neighbours[vertex].len() >= hub_degree;
+    // A choice that bears on very many variables says little about any of them, and makes none of them a hub.
+    let choice_degree = hub_degree(neighbours[variable_count..].iter().map(Vec::len));
+    let is_wide_choice = |vertex: usize| vertex >= variable_count && neighbours[vertex].len() >= choice_degree;
+    let degree = |list: &Vec<usize>| list.iter().filter(|&&other| !is_wide_choice(other)).count();
+    let degrees = Vec::from_iter(neighbours[..variable_count].iter().map(degree));
+    let variable_degree = hub_degree(degrees.iter().copied());
+    let is_hub =
+        |vertex: usize| degrees.get(vertex).map_or_else(|| is_wide_choice(vertex), |&own| own >= variable_degree);
 
     let mut vertices = given.unwrap_or_default();
     for wanted in [true, false].into_iter().take(if vertices.is_empty() { 2 } else { 0 }) {
@@ -68,6 +76,13 @@ pub fn order(
         first.map_or(places[choice], |&variable| places[variable])
     };
     Ok(Order { choice_places: (variable_count..neighbours.len()).map(place).collect(), variables })
+}
+
+/// The fewest neighbours that a hub has among vertices with these.
+fn hub_degree(degrees: impl Iterator<Item = usize>) -> usize {
+    let mut degrees = Vec::from_iter(degrees);
+    degrees.sort_unstable();
+    HUB_NEIGHBOURS.max(HUB_FACTOR * degrees.get(degrees.len().saturating_sub(1) / 2).unwrap_or(&0))
 }
 
 /// A part of the hypergraph, with its vertices numbered anew.
@@ -112,6 +127,15 @@ impl Arranger {
                 }
                 order.sort_by(|&a, &b| pulled[a].total_cmp(&pulled[b]));
             }
+        }
+        let mean_cut = best.0 / self.edges_of.len().max(1) as f64;
+        if CUTS_WORTH_ANNEALING.contains(&mean_cut) && self.edges_of.len() >= FEWEST_ANNEALED {
+            let (annealed, mut places) = (
+                Graph { edges: &self.edges, edges_of: &self.edges_of }.annealed(best.1.clone()),
+                vec![0.0; best.1.len()],
+            );
+            annealed.iter().enumerate().for_each(|(place, &vertex)| places[vertex] = place as f64);
+            best.1 = if self.span(&places) < best.0 { annealed } else { best.1 };
         }
         debug_assert!(is_permutation(best.1.iter().copied(), self.edges_of.len()), "each vertex has one place");
         Ok(best.1)

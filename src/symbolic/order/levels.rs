@@ -25,9 +25,9 @@ const MOST_OPEN: usize = 3;
 pub struct Levels {
     /// By variable, least significant first.
     pub bits: Vec<Vec<Level>>,
-    /// From the top down.
-    pub blocks: Vec<Block>,
-    /// From the top down.
+    /// The levels in runs that sifting keeps together: a number, numbers with interleaved bits, or a code.
+    pub block_sizes: Vec<Level>,
+    /// In the order of their levels.
     pub groups: Vec<Group>,
     /// By choice: its group and its code.
     pub codes: Vec<(usize, u64)>,
@@ -40,12 +40,6 @@ pub struct Levels {
     pub count: Level,
     /// By level. Only assertions ask, so it is filled late.
     of_steps: OnceCell<Vec<bool>>,
-}
-
-/// Variables whose levels lie together, from the top down.
-pub struct Block {
-    pub variables: Vec<usize>,
-    pub levels: Vec<Level>,
 }
 
 pub struct Group {
@@ -69,7 +63,8 @@ impl Levels {
             selectors: vec![Vec::new(); system.agents.len()],
             ..Levels::default()
         };
-        this.promises = this.take(promises);
+        this.promises = Vec::from_iter((0..promises).flat_map(|_| this.take(1)));
+        this.promises.reverse();
         let variables = system.groups.iter().filter_map(|group| group.variable);
         let slots = variables.map(|variable| variable.slot + 1).max().unwrap_or(0);
         let mut parties = IndexMap::<Vec<AgentId>, Vec<usize>>::new();
@@ -135,6 +130,7 @@ impl Levels {
     /// The last of them comes first, as the least significant.
     fn take(&mut self, count: usize) -> Vec<Level> {
         self.count += 2 * count as Level;
+        self.block_sizes.extend((count > 0).then_some(2 * count as Level));
         (1..=count as Level).map(|back| self.count - 2 * back).collect()
     }
 
@@ -143,12 +139,11 @@ impl Levels {
         let first = self.count;
         for place in (0..variables.iter().map(|&variable| width(variable)).max().unwrap_or(0)).rev() {
             for &variable in variables.iter().filter(|&&variable| place < width(variable)) {
-                let level = self.take(1)[0];
-                self.bits[variable].insert(0, level);
+                self.bits[variable].insert(0, self.count);
+                self.count += 2;
             }
         }
-        let levels = (first..self.count).step_by(2).collect();
-        self.blocks.extend((!variables.is_empty()).then(|| Block { variables: variables.to_vec(), levels }));
+        self.block_sizes.extend((self.count > first).then_some(self.count - first));
     }
 
     pub fn of_states(&self) -> impl Iterator<Item = Level> + '_ {

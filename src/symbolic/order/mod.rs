@@ -1,16 +1,15 @@
 //! The order of the variables, and what each level stands for.
 
+mod anneal;
 mod arrange;
 mod choices;
 mod dependencies;
 mod levels;
-mod sifting;
 
 pub use arrange::order;
 pub use choices::Choices;
 pub use dependencies::dependencies;
 pub use levels::{Levels, number};
-pub use sifting::sift;
 
 /// Whether each number below the count occurs once, and no other does.
 fn is_permutation(numbers: impl IntoIterator<Item = usize>, count: usize) -> bool {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::export::{Export, Wiring};
 use super::fixpoints::{Fixpoints, Stage};
 use crate::symbolic::bdd::{Bdd, BddResult, Level};
-use crate::symbolic::image::Space;
+use crate::symbolic::image::{Gates, Space, allowed};
 
 pub struct Chooser<'a, 'b> {
     pub fixpoints: &'b mut Fixpoints<'a>,
@@ -41,20 +41,20 @@ impl Chooser<'_, '_> {
     fn own_function(space: &Space, level: Level) -> BddResult<Vec<Bdd>> {
         let (diagrams, levels) = (space.diagrams(), &space.vocabulary.levels);
         let is_set = diagrams.variable(level)?;
-        if let Some((rule, written)) =
-            space.parts.rules.iter().find(|rule| level % 2 == 1 && rule.1.contains(&(level - 1)))
-        {
-            let next = diagrams.level_set(written.iter().map(|level| level + 1));
-            return Ok(vec![diagrams.variable(level - 1)?, diagrams.and_exists(rule, &is_set, &next)?]);
+        let rules = space.parts.rules(&space.vocabulary)?;
+        if let Some(rule) = rules.iter().find(|rule| level % 2 == 1 && rule.written.contains(&(level - 1))) {
+            let next = diagrams.level_set(rule.written.iter().map(|level| level + 1));
+            return Ok(vec![diagrams.variable(level - 1)?, diagrams.and_exists(&rule.relation, &is_set, &next)?]);
         }
         let Some(group) = levels.groups.iter().find(|group| group.levels.contains(&level)) else {
             return Ok(Vec::new());
         };
+        let gates = Gates::new(&space.vocabulary, diagrams.truth.clone());
         let place = group.levels.iter().position(|&own| own == level).unwrap_or(0);
         let setting = group.choices.iter().filter(|&&choice| levels.codes[choice].1 >> place & 1 == 1);
         Ok(vec![
             diagrams.falsity.clone(),
-            diagrams.any(setting.map(|&choice| Ok(space.parts.allowed[choice].clone())))?,
+            diagrams.any(setting.map(|&choice| allowed(&space.vocabulary, &gates, choice, None)))?,
         ])
     }
 

@@ -204,7 +204,7 @@ impl<'a> Fixpoints<'a> {
     pub fn steps_from(&self, states: &Bdd, group: Option<GroupId>) -> BddResult {
         let (space, diagrams, system) = (self.space, self.diagrams(), self.space.vocabulary.system);
         let schedule = once(&self.steps, || {
-            let clusters = space.clustered(space.parts.all(), FxHashSet::default())?;
+            let clusters = space.clustered(space.all_parts()?, FxHashSet::default())?;
             Ok(clusters.schedule(diagrams, space.vocabulary.levels.of_states(), &[]))
         })?;
         let members = group.iter().filter(|_| system.is_interleaved()).flat_map(|&group| &system.groups[group].members);

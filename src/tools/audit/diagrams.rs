@@ -24,9 +24,9 @@ pub struct Diagrams<'a> {
 
 impl<'a> Diagrams<'a> {
     pub fn new(sheet: &'a Sheet, model: &Explicit) -> Self {
-        let levels = 2 * (sheet.meanings.circuit.node_count() + 1) as Level;
+        let pairs = std::iter::repeat_n(2, sheet.meanings.circuit.node_count() + 1);
         let effort = CALLS_FOR_A_STEP.saturating_mul(model.most as u64);
-        Diagrams { manager: BddManager::new(levels, model.budget, effort), sheet, functions: FxHashMap::default() }
+        Diagrams { manager: BddManager::new(pairs, model.budget, effort), sheet, functions: FxHashMap::default() }
     }
 
     /// The odd levels are left for next values. Only one variable of a file can be no node of the circuit.

@@ -12,6 +12,7 @@ use std::time::Duration;
 
 use super::gauge::{LEAST_LIMIT, time_to_fill};
 use super::granted::{address_space, physical};
+use super::huge_pages::{self, LARGE_TABLE, allow_huge_pages};
 use super::usage::{COLLECT, page_bytes, resident, return_free_pages};
 use crate::host::cleanup::clean_up_and_exit;
 
@@ -95,6 +96,9 @@ extern "C" fn run_out() {
 
 #[inline]
 fn charge(bytes: usize) {
+    if bytes >= LARGE_TABLE {
+        allow_huge_pages();
+    }
     match BYTES_UNTIL_SAMPLE.get().checked_sub(bytes) {
         Some(left) => BYTES_UNTIL_SAMPLE.set(left),
         None => sample(),
@@ -143,6 +147,7 @@ impl<A> Guarded<A> {
         }
         // SAFETY: a handler may end the program or never return.
         unsafe { set_new_handler(run_out) };
+        huge_pages::put_off();
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
         if let Some(bytes) = address_space().filter(|_| is_cramped()) {
             // SAFETY: it only sets a number.

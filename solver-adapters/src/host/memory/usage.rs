@@ -48,13 +48,3 @@ pub fn return_free_pages() {
         libc::malloc_trim(0)
     };
 }
-
-/// Whether the system would grant a block of this size now. A library that is refused one aborts the process.
-pub fn can_reserve(bytes: usize) -> bool {
-    let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANON);
-    // SAFETY: the mapping is new, and nothing else knows of it.
-    unsafe {
-        let block = libc::mmap(std::ptr::null_mut(), bytes, access, kind, -1, 0);
-        block != libc::MAP_FAILED && libc::munmap(block, bytes) == 0
-    }
-}

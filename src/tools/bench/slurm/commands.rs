@@ -214,6 +214,7 @@ fn output_option(folder: &Path) -> OsString {
 
 fn run_sbatch(mut command: Command) -> io::Result<Result<Option<String>, Refusal>> {
     let (reader, writer) = io::pipe()?;
+    episat_solver_adapters::host::memory::allow_huge_pages();
     let mut child = command.stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer).spawn()?;
     // It holds the pipe open.
     drop(command);
