@@ -100,5 +100,5 @@ fn a_bad_order_is_mended_during_the_search() {
     options.control = Control::default().with_progress(move |activity| _ = sender.send(activity.to_owned()));
     Checker::new(&Model::parse("tapes", &text).unwrap(), options).unwrap().count().unwrap();
     let activities = Vec::from_iter(activities.try_iter());
-    assert!(activities.iter().any(|activity| activity.contains("looking for a better order")), "{activities:?}");
+    assert!(activities.iter().any(|activity| activity.contains("sifting")), "{activities:?}");
 }

@@ -12,8 +12,10 @@ use crate::symbolic::thresholds::thresholds;
 const FIRST_RATE: u64 = 16;
 const LEAST_RATE: u64 = 2;
 const HIGHEST_RATE: u64 = 256;
-/// Sifting need not be earned once the live nodes are one in so many of those that fit.
-const CRAMPED: usize = 64;
+/// Sifting need not be earned once the nodes are so many times the usual, unless it has not helped before.
+const EXPLOSION: usize = 8;
+/// In nodes. With more, a sifting that does not help costs seconds.
+const MOST_SIFTED_UNEARNED: usize = 1 << 22;
 
 pub struct Upkeep {
     /// In nodes.
@@ -41,7 +43,10 @@ impl Upkeep {
         let size = apply.store.len();
         let earned = ((apply.calls - self.sifted_at) / 16).saturating_mul(self.rate);
         // Diagrams that double with each step fill the memory before the work has earned anything.
-        let lent = if size > apply.node_limit / CRAMPED { limits.least_visits_per_node * size as u64 } else { 0 };
+        // Sums and counters, which no order helps, stay near the square of the levels.
+        let usual = self.sifted_size.max(limits.first_collection / 4).max(order.level_at.len().pow(2));
+        let is_exploding = (EXPLOSION * usual..MOST_SIFTED_UNEARNED).contains(&size) && self.rate >= FIRST_RATE;
+        let lent = if is_exploding { limits.least_visits_per_node * size as u64 } else { 0 };
         let credit = earned.max(lent).max(limits.least_credit);
         let is_worth_sifting = 2 * size > limits.halves_between_siftings * self.sifted_size
             && size > limits.wide * order.level_at.len()
