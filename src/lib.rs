@@ -31,6 +31,7 @@ mod instance;
 mod ispl;
 mod portfolio;
 mod semantics;
+mod strategic;
 mod symbolic;
 mod task;
 mod tools;

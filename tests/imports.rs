@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 const ORDERS: [(&str, &str); 3] = [
     ("encoders/src", "logic circuit formats transform transition unroll bmc monitor qbf obligations"),
     ("solver-adapters/src", "host catalogue proof sat aiger qbf select"),
-    ("src", "ispl semantics evidence task families symbolic instance engines portfolio api views tools cli"),
+    ("src", "ispl semantics strategic evidence task families symbolic instance engines portfolio api views tools cli"),
 ];
 
 /// They check all the rest, so they must share no encoding, normal form or solver with it.

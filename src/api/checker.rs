@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::model::Model;
 use super::{Certificate, Witness, on_large_stack};
 use crate::engines::Setup;
-use crate::evidence::{Certified, Claim, Document, Evidence, Hazard, Stated};
+use crate::evidence::{Certified, Claim, Document, Evidence, Hazard, Refusal, Stated, Tables};
 use crate::portfolio::Portfolio;
 use crate::task::{Control, Error, ErrorKind, Options, Outcome, Problem, Verdict};
 
@@ -63,8 +63,8 @@ impl Checker {
 
     /// A certificate of a verdict that this checker has given. It has the time limit to itself.
     ///
-    /// It fails with [`ErrorKind::Limit`](crate::ErrorKind::Limit) if the verdict is unknown, or if the time or the
-    /// memory runs out.
+    /// It fails with [`ErrorKind::Limit`](crate::ErrorKind::Limit) if the verdict is unknown, if the time or the
+    /// memory runs out, or if it is one of Strategy Logic whose reason is no strategy.
     pub fn certify(&mut self, outcome: &Outcome) -> Result<Certificate, Error> {
         let own = outcome.origin.as_ref().filter(|origin| Arc::ptr_eq(&origin.0, &self.problem));
         let (problem, formula) = own.cloned().ok_or_else(|| Error::input("the outcome is of another model"))?;
@@ -80,6 +80,7 @@ impl Checker {
         let evidence = on_large_stack(|| match (&outcome.witness, &outcome.evidence) {
             (Some(witness), _) if settles() => Ok(Evidence::Witness(Document::new(system, witness))),
             (_, Some(evidence)) => Ok(evidence.clone()),
+            (_, None) if problem.dialect(formula).is_some() => self.by_tables(outcome, formula, holds),
             (_, None) => self.portfolio.prove(formula, holds),
         });
         Ok(Certificate::of(Certified {
@@ -88,6 +89,23 @@ impl Checker {
             verdict: if holds { Stated::True } else { Stated::False },
             evidence: self.control.unless_cancelled(evidence)?,
         }))
+    }
+
+    fn by_tables(&self, outcome: &Outcome, formula: usize, holds: bool) -> Result<Evidence, Error> {
+        let system = &self.problem.system;
+        let strategy = outcome.tables.clone().unwrap_or_else(|| Tables::new(system, formula, holds));
+        if let Some(smaller) = strategy.smaller_model(system, formula).map_err(Error::answer)? {
+            let proof = self.portfolio.on_diagrams(Problem::derived(smaller).into())?.prove(formula, true)?;
+            return Ok(Evidence::Tables {
+                strategy,
+                claims: if let Evidence::Claims(claims) = proof { Some(claims) } else { None },
+            });
+        }
+        match strategy.violation(system, formula, &self.portfolio.budget()) {
+            Ok(_) => Ok(Evidence::Tables { strategy, claims: None }),
+            Err(Refusal::GaveUp(reason)) => Err(Error::new(ErrorKind::Limit, reason.to_string())),
+            Err(fault) => Err(Error::answer(format!("its strategies are no certificate: {fault}"))),
+        }
     }
 
     /// The exact number of reachable states, in decimal, since it can exceed every type of integer.

@@ -12,9 +12,11 @@ use episat_solver_adapters::select::Choice;
 
 use super::model::Model;
 use super::{Witness, on_large_stack};
-use crate::engines::{DEFAULT_CHECKER, StrategyProblem};
+use crate::engines::{DEFAULT_CHECKER, StrategyProblem, whole_graph};
 use crate::evidence::UniformStrategy;
-use crate::instance::{Emitted, Finding, Format, Kind, Mapped, Question, Request, Source, decode, emit, game_verdict};
+use crate::instance::{
+    Emitted, Finding, Format, Groundwork, Kind, Mapped, Question, Request, Source, decode, emit, game_verdict,
+};
 use crate::semantics::JointAction;
 use crate::task::{Budget, Control, Error, Failure, Options, Problem, Verdict};
 
@@ -107,12 +109,16 @@ impl Model {
             budget.report(format_args!("encoding formula {}", request.formula + 1));
             let finite = self.problem.discretised(request.formula);
             let problem = finite.as_ref().unwrap_or(&self.problem);
-            let is_strategic =
-                matches!(problem.specification(request.formula).extension, Some(Extension::Strategies(_)));
             // What the agents can choose from depends on the reachable states, which takes an engine.
-            let game = |bound| StrategyProblem::new(problem, request.formula, budget)?.bounded_game(bound, budget);
-            let game = request.actual_bound().filter(|_| is_strategic && request.format.kind().is_qbf()).map(game);
-            emit(problem, request, game.transpose()?, budget, |emitted| {
+            let groundwork = match (&problem.specification(request.formula).extension, request.actual_bound()) {
+                _ if !request.format.kind().is_qbf() => None,
+                (Some(Extension::Slk(_)), _) => Some(Groundwork::Graph(whole_graph(problem, budget)?.into())),
+                (Some(Extension::Strategies(_)), Some(bound)) => Some(Groundwork::Game(
+                    StrategyProblem::new(problem, request.formula, budget)?.bounded_game(bound, budget)?,
+                )),
+                _ => None,
+            };
+            emit(problem, request, groundwork, budget, |emitted| {
                 budget.report(format_args!("writing {}", emitted.summary));
                 deliver(emitted)
             })
@@ -236,7 +242,10 @@ impl Decoded {
 fn verdict(problem: &Problem, question: Question, finding: &Finding, budget: &Budget) -> Result<Verdict, Failure> {
     if problem.specification(question.formula).extension.is_some() {
         return Ok(match finding {
-            Finding::No if problem.has_one_initial_state() => Verdict::False,
+            Finding::Yes(_) if problem.dialect(question.formula).is_some() => Verdict::True,
+            Finding::No if problem.dialect(question.formula).is_some() || problem.has_one_initial_state() => {
+                Verdict::False
+            }
             _ => Verdict::Unknown,
         });
     }

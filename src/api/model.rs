@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::{as_file, on_large_stack};
 use crate::ispl::Diagnostic;
-use crate::task::{Error, Problem};
+use crate::task::{Error, Problem, ReadingRequest};
 
 /// An ISPL model whose names and types have been checked. Clones are cheap and share it.
 #[derive(Clone)]
@@ -24,7 +24,7 @@ impl Model {
     /// # Ok::<(), episat::Error>(())
     /// ```
     pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
-        Model::read_with(as_file(path.as_ref()), &[])
+        Model::read_with(as_file(path.as_ref()), &[], &ReadingRequest::default())
     }
 
     /// Reads ISPL text. Messages call it by `name`.
@@ -57,8 +57,8 @@ impl Model {
     }
 
     /// As the command line reads it: `-` is standard input, and any formulas take the place of the file's.
-    pub(crate) fn read_with(path: &Path, formulas: &[String]) -> Result<Model, Error> {
-        on_large_stack(|| Problem::read(path, formulas)).map(Model::of)
+    pub(crate) fn read_with(path: &Path, formulas: &[String], reading: &ReadingRequest) -> Result<Model, Error> {
+        on_large_stack(|| Problem::read(path, formulas)?.read_as(reading)).map(Model::of)
     }
 
     pub(crate) fn of(problem: impl Into<Arc<Problem>>) -> Model {

@@ -6,13 +6,14 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use episat_encoders::bmc::Encoding;
+use episat_encoders::logic::Coalitions;
 use episat_solver_adapters::host::memory::end_past_limit;
 use episat_solver_adapters::sat::Certifier;
 use episat_solver_adapters::select::Choice;
 
 use super::output::is_standard_output;
 use crate::api::Model;
-use crate::task::{Engine, Error, Options, catalogue};
+use crate::task::{Engine, Error, Options, ReadingRequest, catalogue};
 
 /// A model, and the formulas to use with it.
 #[derive(clap::Args)]
@@ -28,6 +29,21 @@ impl ModelFile {
     pub fn load(&self) -> Result<&'static Model, Error> {
         super::load(&self.model, &self.spec)
     }
+
+    pub fn load_as(&self, &Readings { coalitions, ref uniform_protocols }: &Readings) -> Result<&'static Model, Error> {
+        super::load_as(&self.model, &self.spec, &ReadingRequest { coalitions, cut: uniform_protocols.clone() })
+    }
+}
+
+/// What the formulas mean.
+#[derive(clap::Args)]
+pub struct Readings {
+    /// What <g> means. informed: g sees everything; unaided: the same, but Fairness does not help g; uniform: each member acts on what it sees
+    #[arg(long, default_value = "informed", value_parser = one_of(Coalitions::ALL, Coalitions::name))]
+    coalitions: Coalitions,
+    /// Call a formula true if it is once all agents, or those of GROUP, are left one action in each local state
+    #[arg(long, value_name = "GROUP", num_args = 0..=1, require_equals = true)]
+    uniform_protocols: Option<Option<String>>,
 }
 
 /// Which engines work, and what they may spend.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use episat_encoders::bmc::Encoding;
 use indexmap::IndexSet;
 
-use super::arguments::{self, Effort, ModelFile, Solvers};
+use super::arguments::{self, Effort, ModelFile, Readings, Solvers};
 use super::certificate::CertificateFile;
 use super::output::{TextStream, print_json, report, warn};
 use super::progress::Progress;
@@ -26,6 +26,8 @@ pub const EXIT_CODES: &str = "Exit code: 0 all true; 1 some false, or a deadlock
 pub struct Arguments {
     #[command(flatten)]
     input: ModelFile,
+    #[command(flatten)]
+    readings: Readings,
     /// Check only this formula, counted from 1 (repeatable)
     #[arg(long, value_name = "N")]
     formula: Vec<usize>,
@@ -75,7 +77,7 @@ pub struct Arguments {
     /// List every valuation of a formula's group variables that makes it true
     #[arg(long)]
     valuations: bool,
-    /// Save the first counterexample, or else the first witness, or else an explanation, as *.json, *.dot, *.svg or *.html; - prints the JSON
+    /// Save the first counterexample, or else the first witness, or else an explanation or a strategy, as *.json, *.dot, *.svg or *.html; - prints the JSON
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
     /// Save a certificate of the verdicts, true or false, which `episat verify` checks
@@ -159,7 +161,7 @@ impl Arguments {
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
     let text = TextStream::beside(&[("--trace", &arguments.trace)], arguments.json)?;
     arguments.effort.guard_memory();
-    let model = arguments.input.load()?;
+    let model = arguments.input.load_as(&arguments.readings)?;
     let (system, items) = (&model.problem.system, arguments.items(&model.problem)?);
     let trace = arguments.trace.as_deref().map(|path| TraceFile::open(path, &[&arguments.input.model])).transpose()?;
     let certificate =
@@ -219,7 +221,10 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
         let false_first = || with_verdict(Verdict::False).chain(with_verdict(Verdict::True));
         match false_first().find_map(|o| o.witness.as_ref()).or_else(|| false_first().find_map(Outcome::shown)) {
             Some(witness) => trace.write(system, witness)?,
-            None => warn("warning: no verdict has a witness, so no trace was written"),
+            None => match false_first().find_map(|outcome| outcome.tables.as_ref()) {
+                Some(tables) => trace.write_tables(tables)?,
+                None => warn("warning: no verdict has a witness, so no trace was written"),
+            },
         }
     }
     let lacks_certificate = !certificate.map_or(Ok(true), |file| file.finish(failure.is_none()))?;

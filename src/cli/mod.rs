@@ -32,7 +32,7 @@ use episat_solver_adapters::host::memory::stack_bytes;
 use episat_solver_adapters::host::{clean_up_for_exit, install_signal_handlers};
 
 use crate::api::Model;
-use crate::task::{Error, ErrorKind};
+use crate::task::{Error, ErrorKind, ReadingRequest};
 use output::{report, warn};
 
 /// Scripts rely on these.
@@ -72,7 +72,7 @@ enum Command {
     /// Compare a small emitted file with the model and the formula
     #[command(after_help = audit::EXIT_CODES)]
     Audit(audit::Arguments),
-    /// Check a saved witness against a model, with no solver
+    /// Check a saved witness or strategy against a model, with no solver
     #[command(after_help = replay::EXIT_CODES)]
     Replay(replay::Arguments),
     /// Print the exact number of reachable states
@@ -152,7 +152,11 @@ fn exit_code_of(error: &Error) -> u8 {
 
 /// Reads a model and shows its warnings. It is never freed, which for a large one takes longer than exiting.
 fn load(path: &Path, formulas: &[String]) -> Result<&'static Model, Error> {
-    let model = Model::read_with(path, formulas)?;
+    load_as(path, formulas, &ReadingRequest::default())
+}
+
+fn load_as(path: &Path, formulas: &[String], reading: &ReadingRequest) -> Result<&'static Model, Error> {
+    let model = Model::read_with(path, formulas, reading)?;
     model.warnings().for_each(|warning| warn(format_args!("{warning}\n")));
     Ok(Box::leak(Box::new(model)))
 }

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::arguments::ModelFile;
+use super::arguments::{ModelFile, Readings};
 use super::exit;
 use super::output::TextStream;
 use super::trace::TraceFile;
 use crate::api::Witness;
-use crate::evidence::{Claim, Subject, documents};
-use crate::task::{Control, Error, Replay, read_text};
+use crate::evidence::{Claim, Refusal, Subject, documents, tables_in};
+use crate::task::{Budget, Control, Error, Replay, read_text};
 use crate::views::{SOLVER_STEP, write_scope};
 
 pub const EXIT_CODES: &str = "Exit code: 0 valid; 1 not valid; 2 bad usage or input";
@@ -17,6 +17,8 @@ pub const EXIT_CODES: &str = "Exit code: 0 valid; 1 not valid; 2 bad usage or in
 pub struct Arguments {
     #[command(flatten)]
     input: ModelFile,
+    #[command(flatten)]
+    readings: Readings,
     /// A file from --trace, or the output of `check --json` or `decode --json`
     witness: PathBuf,
     /// Save the first valid witness again, or else the first explanation, as *.json, *.dot, *.svg or *.html; - prints the JSON
@@ -26,11 +28,12 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
     let text = TextStream::beside(&[("--trace", &arguments.trace)], false)?;
-    let model = arguments.input.load()?;
+    let model = arguments.input.load_as(&arguments.readings)?;
     let system = &model.problem.system;
     let json = read_text(&arguments.witness)?;
-    let documents = documents(json.as_bytes())
-        .map_err(|fault| Error::input(format!("{}: {fault}", arguments.witness.display())))?;
+    let unreadable = |fault| Error::input(format!("{}: {fault}", arguments.witness.display()));
+    let (documents, strategies) =
+        (documents(json.as_bytes()).map_err(unreadable)?, tables_in(json.as_bytes()).map_err(unreadable)?);
     let inputs = [arguments.input.model.as_path(), &arguments.witness];
     let (mut code, mut trace) =
         (exit::SUCCESS, arguments.trace.as_deref().map(|path| TraceFile::open(path, &inputs)).transpose()?);
@@ -68,6 +71,23 @@ pub fn run(arguments: Arguments) -> Result<u8, Error> {
                 if replay.rests_on_solver() { writeln!(out, "  {SOLVER_STEP}") } else { Ok(()) }
             })?;
             first_explanation = first_explanation.or(Some(tree));
+        }
+    }
+    for tables in strategies {
+        let replayed = tables
+            .position(system)
+            .map_err(Refusal::Invalid)
+            .and_then(|at| tables.replay(system, at, &Budget::unlimited()).map(|()| at + 1));
+        match replayed {
+            Ok(number) => {
+                text.print(|out| writeln!(out, "valid: with these strategies formula {number} is {}", tables.verdict))?;
+                trace.take_if(|_| first_explanation.is_none()).map_or(Ok(()), |trace| trace.write_tables(&tables))?;
+            }
+            Err(Refusal::Invalid(fault)) => {
+                text.print(|out| writeln!(out, "not valid: {fault}"))?;
+                code = exit::FALSE;
+            }
+            Err(other) => return Err(Error::input(format!("the strategies were not replayed: {other}"))),
         }
     }
     trace.zip(first_explanation).map_or(Ok(()), |(trace, tree)| trace.write(system, &tree))?;

@@ -8,7 +8,7 @@ use episat_solver_adapters::host::WholeFile;
 
 use super::arguments::{extension, keep_apart};
 use super::output::{is_standard_output, print, warn};
-use crate::evidence::{Document, Witness};
+use crate::evidence::{Document, Tables, Witness};
 use crate::task::Error;
 use crate::views::{Scene, write_dot, write_page, write_svg};
 
@@ -64,8 +64,22 @@ impl<'a> TraceFile<'a> {
     }
 
     pub fn write(self, system: &System, witness: &Witness) -> Result<(), Error> {
-        let TraceFile { path, format, file } = self;
-        let Some(mut file) = file else { return print(|out| format.write(system, witness, out)) };
-        format.write(system, witness, &mut file).and_then(|()| file.commit()).map_err(Error::writing(path))
+        let format = self.format;
+        self.finish(|out| format.write(system, witness, out))
+    }
+
+    pub fn write_tables(self, tables: &Tables) -> Result<(), Error> {
+        if !matches!(self.format, TraceFormat::Json) {
+            warn("warning: a strategy has no picture, so no trace was written; name the file *.json");
+            return Ok(());
+        }
+        self.finish(|out| {
+            serde_json::to_writer_pretty(&mut *out, tables).map_err(io::Error::from).and_then(|()| writeln!(out))
+        })
+    }
+
+    fn finish(self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+        let Some(mut file) = self.file else { return print(write) };
+        write(&mut file).and_then(|()| file.commit()).map_err(Error::writing(self.path))
     }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::arguments::{Limits, ModelFile, Solvers};
+use super::arguments::{Limits, ModelFile, Readings, Solvers};
 use super::exit;
 use super::output::{print, print_json, warn};
 use super::progress::Progress;
@@ -21,6 +21,8 @@ const LONGEST_TEXT: usize = 400;
 pub struct Arguments {
     #[command(flatten)]
     input: ModelFile,
+    #[command(flatten)]
+    readings: Readings,
     /// A file from `check --certificate`, or - for standard input
     certificate: PathBuf,
     /// Write each obligation as DIMACS into this folder
@@ -37,7 +39,8 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<u8, Error> {
     arguments.limits.guard_memory();
-    let (model, path, progress) = (arguments.input.load()?, &arguments.certificate, Progress::default());
+    let (model, path, progress) =
+        (arguments.input.load_as(&arguments.readings)?, &arguments.certificate, Progress::default());
     let certificate = Certificate::parse(&read_text(path)?).map_err(|error| error.of(path.display()))?;
     let (choice, keep) = (arguments.solvers.choice()?, arguments.keep);
     let options = Options { choice, keep, control: progress.control(), ..arguments.limits.options() };
@@ -84,7 +87,11 @@ fn write(one: &Verification, is_certified: bool, out: &mut dyn Write) -> io::Res
             writeln!(out, "Not checked whether formula {formula} is {verdict}: {text}\n  {reason}")
         }
         Validity::Valid => {
-            let replayed = (one.evidence == "witness").then(|| "the witness replays".to_owned());
+            let replayed = match one.evidence {
+                "witness" => Some("the witness replays".to_owned()),
+                "tables" if one.obligations == 0 => Some("the strategy wins every play".to_owned()),
+                _ => None,
+            };
             let proofs = if is_certified { ", by checked proofs" } else { "" };
             let refuted = (one.obligations > 0)
                 .then(|| format!("{} unsatisfiable{proofs}", counted(one.obligations, "obligation")));

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use episat_encoders::logic::Extension;
 
+use super::dialects::Dialect;
 use super::labelled::{LabelledGraph, find_in, read_off};
 use super::{Engine, Reachability, Synthesizer};
 use crate::evidence::Hazard;
@@ -28,7 +29,7 @@ pub(super) struct Explicit<'a> {
 impl<'a> Explicit<'a> {
     /// The graph lives outside, since the labels borrow it.
     pub fn new(problem: &'a Problem, options: &'a Options, graph: &'a OnceCell<Graph>) -> Self {
-        let exploration = Exploration::new(&problem.system, problem.has_coalition());
+        let exploration = Exploration::new(&problem.system, problem.needs_actions());
         let graph = LabelledGraph::new(problem, options, Method::Explicit, graph);
         Explicit { problem, options, exploration: Some(exploration), graph, reduced: None }
     }
@@ -64,7 +65,7 @@ impl<'a> Explicit<'a> {
         let graph = match self.reduced.take().filter(|last| last.0 == demands) {
             Some((_, graph)) => graph,
             None => match reduction::explore(system, &demands, budget)? {
-                Reduced { graph, is_whole: true } if !self.problem.has_coalition() => {
+                Reduced { graph, is_whole: true } if !self.problem.needs_actions() => {
                     let states = self.graph.cell.get_or_init(|| graph).len();
                     self.exploration = None;
                     let outcome = self.decide_in_full(formula, budget)?;
@@ -110,6 +111,10 @@ impl Engine for Explicit<'_> {
 
 impl Synthesizer for Explicit<'_> {
     fn synthesise(&mut self, formula: usize, problem: &Problem, budget: &Budget) -> Result<Outcome, Failure> {
+        if problem.dialect(formula).is_some() {
+            return Dialect { problem, formula, options: self.options, engine: Method::Explicit, budget }
+                .by_trying(self.graph(budget)?);
+        }
         let specification = problem.specification(formula);
         let Some(Extension::Strategies(players)) = &specification.extension else {
             return Err(GaveUp::Because("group variables need the engine auto or bdd".into()).into());

@@ -24,7 +24,7 @@ pub fn as_game(problem: &Problem, id: FormulaId) -> Option<(GroupId, Aim)> {
         Until(meanwhile, target) => Aim::Until(Some(meanwhile), target),
         Globally(always) => Aim::Globally(always),
         Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Release(..) | Paths(..)
-        | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => return None,
+        | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => return None,
     };
     Some((group, aim))
 }
@@ -38,7 +38,7 @@ pub fn can_be_played(problem: &Problem, root: FormulaId) -> bool {
         Not(_) | And(_) | Or(_) | Implies(..) => formulas[id].operands().all(|operand| can_be_played(problem, operand)),
         Coalition(..) => as_game(problem, id).is_some(),
         Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..)
-        | Bound(..) | Same(..) => false,
+        | Bound(..) | Strategy(..) | Same(..) => false,
     };
     !system.is_interleaved() && system.fairness.is_empty() && system.admissible.is_empty() && is_playable(root)
 }

@@ -7,6 +7,7 @@ mod bdd_bmc;
 mod bmc;
 mod cegis;
 mod circuit_solver;
+mod dialects;
 mod explicit;
 mod games;
 mod ic3;
@@ -31,8 +32,8 @@ pub use games::can_be_played;
 use crate::evidence::{Evidence, Hazard};
 use crate::semantics::GaveUp;
 use crate::task::{Budget, Explaining, Failure, Method, Options, Outcome, Problem, StateList};
-pub use bdd::StrategyProblem;
 use bdd::{Bdd, Symbolic};
+pub use bdd::{StrategyProblem, takes_dialect};
 use bdd_bmc::BddBmc;
 use bmc::Bmc;
 use cegis::Cegis;
@@ -40,6 +41,7 @@ use explicit::Explicit;
 use ic3::Ic3;
 pub use ic3::find_run;
 use search::Search;
+pub use search::whole_graph;
 use sequential::Sequential;
 pub use setup::{DEFAULT_CHECKER, Setup};
 use umc::Umc;
@@ -70,7 +72,7 @@ pub trait StateLister {
     fn list_states(&mut self, formula: usize, most_rows: usize, budget: &Budget) -> Result<StateList, Failure>;
 }
 
-/// Decides formulas that have group variables, or are of ETLK.
+/// Decides formulas that have group variables, or that ask for strategies.
 pub trait Synthesizer {
     fn synthesise(&mut self, formula: usize, problem: &Problem, budget: &Budget) -> Result<Outcome, Failure>;
 }
@@ -104,7 +106,7 @@ pub fn with_engine(method: Method, problem: &Problem, setup: &Setup, work: &mut 
         Method::Bmc => work(&mut Bmc { problem, setup }),
         Method::Bdd => work(&mut Bdd::new(Symbolic::new(problem, options, &OnceCell::new()))),
         Method::BddBmc => work(&mut BddBmc(Symbolic::new(problem, options, &OnceCell::new()))),
-        Method::Cegis => work(&mut Cegis { setup }),
+        Method::Cegis => work(&mut Cegis { setup, graph: None }),
         Method::Abstraction => work(&mut Abstraction { problem, options }),
         Method::Search => work(&mut Search::new(problem, options, &OnceCell::new())),
         Method::Explicit | Method::Auto => work(&mut Explicit::new(problem, options, &OnceCell::new())),

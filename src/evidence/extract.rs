@@ -188,7 +188,7 @@ impl<'a> Builder<'a> {
             }
             ref conjunction @ (Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Implies(..) | Next(_)
             | Finally(_) | Globally(_) | Until(..) | Release(..) | Timed(..) | Coalition(..)
-            | Bound(..) | Same(..)) => {
+            | Bound(..) | Strategy(..) | Same(..)) => {
                 conjunction.operands().try_for_each(|operand| self.explain(operand, at, is_fair))
             }
         }

@@ -1,6 +1,6 @@
 //! A witness as JSON, in the model's names. `docs/formats.md` describes it.
 
-use episat_encoders::logic::{Domain, System, Variable, fraction, gcd, in_ticks, parse_fraction};
+use episat_encoders::logic::{Domain, System, fraction, gcd, in_ticks, parse_fraction};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,7 @@ use serde_json::value::RawValue;
 
 use super::explanation_json::ExplanationEntry;
 use super::stored::StoredFormat;
-use super::{Link, LinkKind, Path, Subject, Witness};
+use super::{Link, LinkKind, Path, Subject, Tables, Witness};
 use crate::semantics::{JointAction, State};
 
 /// With the largest constant, this keeps times within 64 bits.
@@ -159,12 +159,8 @@ impl Document {
 
     /// Looks the names up in a model. The error says which one it lacks.
     pub fn resolve(&self, system: &System) -> Result<Witness, String> {
-        let names = Names {
-            system,
-            ticks: self.common_denominator().ok_or("its fractions have too large a common denominator")?,
-            agents: system.agents.iter().enumerate().map(|(id, agent)| (agent.name.as_str(), id)).collect(),
-            variables: (0..system.variables.len()).map(|id| system.full_name(id)).collect(),
-        };
+        let ticks = self.common_denominator().ok_or("its fractions have too large a common denominator")?;
+        let names = Names { ticks, ..Names::new(system) };
         let subject = match (&self.formula, &self.hazard) {
             (Some(entry), None) => Subject::Formula(formula_position(system, entry.index, &entry.text)?),
             (None, Some(HazardEntry::Deadlock)) => Subject::Deadlock,
@@ -223,7 +219,17 @@ pub(super) struct Names<'a> {
     variables: Vec<String>,
 }
 
-impl Names<'_> {
+impl<'a> Names<'a> {
+    pub fn new(system: &'a System) -> Self {
+        let agents = system.agents.iter().enumerate().map(|(id, agent)| (agent.name.as_str(), id)).collect();
+        Names {
+            system,
+            ticks: 1,
+            agents,
+            variables: (0..system.variables.len()).map(|id| system.full_name(id)).collect(),
+        }
+    }
+
     fn agent(&self, name: &str) -> Result<usize, String> {
         self.agents.get(name).copied().ok_or_else(|| format!("the model has no agent `{name}`"))
     }
@@ -270,7 +276,13 @@ impl Names<'_> {
     }
 
     pub fn state(&self, entry: &IndexMap<String, Value>) -> Result<State, String> {
-        let value = |(name, variable): (&String, &Variable)| {
+        self.values(entry, &Vec::from_iter(0..self.variables.len()))
+    }
+
+    /// The entry has just these variables.
+    pub fn values(&self, entry: &IndexMap<String, Value>, variables: &[usize]) -> Result<Vec<i64>, String> {
+        let value = |&id: &usize| {
+            let (name, variable) = (&self.variables[id], &self.system.variables[id]);
             let value = match (entry.get(name).ok_or_else(|| format!("{name} has no value"))?, &variable.domain) {
                 (Value::Truth(value), Domain::Boolean) => Some((*value).into()),
                 (Value::Number(value), Domain::Integer { .. }) => Some(*value),
@@ -284,9 +296,10 @@ impl Names<'_> {
                 .filter(|&value| variable.domain.contains(value))
                 .ok_or_else(|| format!("{name} cannot have that value"))
         };
-        let state: State =
-            self.variables.iter().zip(&self.system.variables).map(value).collect::<Result<_, String>>()?;
-        match (entry.len() > state.len()).then(|| entry.keys().find(|name| !self.variables.contains(name))).flatten() {
+        let state: State = variables.iter().map(value).collect::<Result<_, String>>()?;
+        let is_foreign = |name: &&String| variables.iter().all(|&id| self.variables[id] != **name);
+        match (entry.len() > state.len()).then(|| entry.keys().find(is_foreign)).flatten() {
+            Some(name) if self.variables.contains(name) => Err(format!("`{name}` cannot be seen there")),
             Some(name) => Err(format!("the model has no variable `{name}`")),
             None => Ok(state),
         }
@@ -309,10 +322,26 @@ impl Names<'_> {
 struct Holder<'a> {
     #[serde(borrow)]
     witness: Option<&'a RawValue>,
+    #[serde(borrow)]
+    tables: Option<&'a RawValue>,
+    format: Option<String>,
     #[serde(default)]
     formulas: Vec<Holder<'a>>,
     #[serde(default)]
     hazards: Vec<Holder<'a>>,
+}
+
+impl Holder<'_> {
+    fn is_strategy(&self) -> bool {
+        self.format.as_deref() == Some(Tables::FORMAT.name)
+    }
+}
+
+/// Those of a file that has witnesses or strategies.
+pub fn tables_in(json: &[u8]) -> Result<Vec<Tables>, String> {
+    let holder: Holder = serde_json::from_slice(json).unwrap_or_default();
+    let inner = holder.formulas.iter().filter_map(|entry| entry.tables).map(|raw| raw.get().as_bytes());
+    holder.is_strategy().then_some(json).into_iter().chain(inner).map(|own| Tables::FORMAT.read(own)).collect()
 }
 
 pub fn documents(json: &[u8]) -> Result<Vec<Document>, String> {
@@ -320,6 +349,7 @@ pub fn documents(json: &[u8]) -> Result<Vec<Document>, String> {
     let inner: Vec<&RawValue> =
         holder.formulas.iter().chain(&holder.hazards).chain([&holder]).filter_map(|holder| holder.witness).collect();
     match inner[..] {
+        [] if holder.is_strategy() || holder.formulas.iter().any(|entry| entry.tables.is_some()) => Ok(Vec::new()),
         [] if !holder.formulas.is_empty() => Err("none of its verdicts has a witness".into()),
         [] => Ok(vec![Document::FORMAT.read(json)?]),
         _ => inner.iter().map(|raw| Document::FORMAT.read(raw.get().as_bytes())).collect(),

@@ -222,7 +222,9 @@ impl Decoder<'_> {
         };
         let certificate =
             check_certificate(&String::from_utf8_lossy(&bytes), &values).map_err(|fault| self.bad_answer(fault))?;
-        if self.problem.specification(self.question.formula).extension.is_some() {
+        if self.problem.dialect(self.question.formula).is_some() {
+            return Ok(Finding::Yes(None));
+        } else if self.problem.specification(self.question.formula).extension.is_some() {
             return Ok(Finding::Proposed(Self::proposal(map, certificate.as_ref())));
         }
         if let Some(opening) = &map.opening {

@@ -16,7 +16,7 @@ use episat_solver_adapters::sat::{Answer, Embedded, SatSolver};
 use serde::{Deserialize, Serialize};
 
 use super::map::Map;
-use super::qbf::{BoundedGame, QbfInstance};
+use super::qbf::{Groundwork, QbfInstance};
 use super::{CircuitInstance, CnfInstance, Kind, Listed, Question, Sheet, Style, save_with_map};
 use crate::task::{Budget, Error, Failure, Problem, counted, decode_witness, save};
 
@@ -197,12 +197,12 @@ pub fn unwritable(cause: io::Error) -> Error {
     Error::input(format!("cannot write the instance: {cause}"))
 }
 
-/// The instance borrows from its encoder, so it is handed to a function. The problem has no clocks, and a QBF of an
-/// ETLK formula needs its game.
+/// The instance borrows from its encoder, so it is handed to a function. The problem has no clocks, and a QBF of
+/// ETLK or SLK needs its groundwork.
 pub fn emit<T>(
     problem: &Problem,
     request: &Request,
-    game: Option<BoundedGame>,
+    groundwork: Option<Groundwork>,
     budget: &Budget,
     deliver: impl FnOnce(Emitted) -> Result<T, Error>,
 ) -> Result<T, Failure> {
@@ -215,8 +215,11 @@ pub fn emit<T>(
     }
     if kind.is_qbf() {
         let comments = [request.comments(problem, question), request.annotations(problem, question, budget)?].concat();
-        let instance = match game {
-            Some(game) => QbfInstance::of_strategies(question, game, kind, &comments)?,
+        let instance = match groundwork {
+            Some(Groundwork::Graph(graph)) => {
+                QbfInstance::of_strategy_logic(problem, question, &graph, kind, &comments, budget)?
+            }
+            Some(Groundwork::Game(game)) => QbfInstance::of_strategies(question, game, kind, &comments)?,
             None => qbf(problem, question, kind, &comments, budget)?,
         };
         let (write, sizes) = (&|out: &mut dyn Write| out.write_all(&instance.bytes), instance.sizes);

@@ -35,7 +35,7 @@ pub use map::Kind;
 pub use map_names::{map_path, map_paths, without_xz};
 pub use mapped::Mapped;
 pub use meanings::Meanings;
-pub use qbf::BoundedGame;
+pub use qbf::{BoundedGame, Groundwork};
 pub use question::Question;
 pub use sheet::{Encoded, Sheet, reopen};
 

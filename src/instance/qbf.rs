@@ -2,8 +2,8 @@
 
 use std::io;
 
-use episat_encoders::formats::Prenex;
 use episat_encoders::formats::aiger::fingerprint;
+use episat_encoders::formats::{Prenex, write_qcir};
 use episat_encoders::logic::AgentId;
 use episat_encoders::qbf::{Opening, Quantified, StrategyGame};
 use episat_encoders::transform::Situation;
@@ -13,13 +13,22 @@ use episat_solver_adapters::sat::{Answer, Assignment, Embedded, SatSolver};
 
 use super::map::{Kind, Map, Pick};
 use super::{Question, Sizes};
-use crate::task::{Error, Failure, Problem};
+use crate::semantics::Graph;
+use crate::strategic::{self, Qbf, Translation};
+use crate::task::{Budget, Error, Failure, Problem};
 
 /// "Some strategy has no counterexample within the bound." An engine has found the situations.
 pub struct BoundedGame {
     pub game: StrategyGame,
     /// Their actions but the first are the game's picks, in order.
     pub situations: Vec<(AgentId, Situation)>,
+}
+
+/// What an engine has had to find before a QBF can be written.
+pub enum Groundwork {
+    Game(BoundedGame),
+    /// All reachable states, for SLK.
+    Graph(Box<Graph>),
 }
 
 pub struct QbfInstance {
@@ -68,6 +77,31 @@ impl QbfInstance {
             _ => (size_of(&prenex), situations.into_iter().map(pick).collect()),
         };
         Ok(QbfInstance { question, kind, bytes, layout: Layout::default(), picks, opening: None, sizes })
+    }
+
+    /// True exactly if the formula of SLK is.
+    pub fn of_strategy_logic(
+        problem: &Problem,
+        question: Question,
+        graph: &Graph,
+        kind: Kind,
+        comments: &[String],
+        budget: &Budget,
+    ) -> Result<Self, Failure> {
+        let (asked, mut qbf) =
+            (strategic::Question::new(&problem.system, graph, question.formula, budget)?, Qbf::new(budget));
+        let holds = Translation::new(&asked, &mut qbf, strategic::Opening::Quantified, true, budget)
+            .holds_at(&asked.starts())?;
+        let (root, mut bytes) = (qbf.circuit.all(holds), Vec::new());
+        let depth = |input: usize| qbf.depths[&input];
+        let prenex = (kind != Kind::Qcir).then(|| Prenex::new(&qbf.circuit, root, &[], depth));
+        let written = match &prenex {
+            Some(prenex) => prenex.write(comments, &mut bytes),
+            None => write_qcir(&qbf.circuit, root, depth, comments, &mut bytes),
+        };
+        written.map_err(|cause| Error::input(cause.to_string()))?;
+        let sizes = prenex.as_ref().map(size_of).unwrap_or_default();
+        Ok(QbfInstance { question, kind, bytes, layout: Layout::default(), picks: Vec::new(), opening: None, sizes })
     }
 
     pub(super) fn map<'a>(&self, problem: &'a Problem) -> Map<'a> {

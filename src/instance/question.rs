@@ -44,6 +44,9 @@ impl Question {
 
     /// What the answers of [`Kind::answers`] mean.
     pub fn meanings(self, problem: &Problem, kind: Kind) -> (String, String) {
+        if problem.dialect(self.formula).is_some() {
+            return ["true", "false"].map(|verdict| format!("formula {} is {verdict}", self.formula + 1)).into();
+        }
         if problem.specification(self.formula).extension.is_some() {
             let (number, bound) = (self.formula + 1, self.bound.unwrap_or_default());
             let some = format!("some strategy for formula {number} has no counterexample within bound {bound}");

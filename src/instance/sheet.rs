@@ -101,7 +101,7 @@ impl<'a> Sheet<'a> {
         deliver: impl FnOnce(&Sheet) -> Result<T, Error>,
     ) -> Result<T, Failure> {
         if problem.specification(question.formula).extension.is_some() {
-            let refusal = "--annotate, `explain` and `audit` do not cover ETLK or group variables";
+            let refusal = "--annotate, `explain` and `audit` do not cover ETLK or group variables, nor Strategy Logic";
             return Err(GaveUp::Because(refusal.into()).into());
         } else if kind == Kind::Aiger && question.bound.is_some() {
             return Listed::build(problem, question, Style::default(), ClauseForm::Strict, budget, |listed| {

@@ -12,15 +12,15 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use episat_encoders::bmc::Encoding;
-use episat_encoders::logic::{Extension, Specification};
+use episat_encoders::logic::{Coalitions, Extension, Formula, Horizon, Reading, Specification};
 use episat_encoders::transform::region_system;
 use episat_solver_adapters::host::is_own_program;
 use episat_solver_adapters::host::memory::{Gauge, default_limit, largest_limit};
 
-use crate::engines::{Engine, Reachability, Setup, can_be_played, with_engine};
+use crate::engines::{Engine, Reachability, Setup, can_be_played, takes_dialect, with_engine};
 use crate::evidence::{Evidence, Fact, Hazard, coalitions_in};
 use crate::semantics::GaveUp;
-use crate::task::{Error, ErrorKind, Method, Options, Outcome, Problem, Verdict};
+use crate::task::{Budget, Error, ErrorKind, Method, Options, Outcome, Problem, Verdict};
 use race::{Entrant, Finish, Race, Stragglers};
 use warden::Warden;
 use worker::Worker;
@@ -69,11 +69,42 @@ fn roster(problem: &Problem, setup: &Setup, memory: usize) -> Vec<(Method, usize
             .extend((setup.options.cross_check && !problem.system.is_interleaved()).then_some((Method::Explicit, 4)));
         weights.extend((!setup.options.skips_reduction).then_some((Method::Abstraction, 2)));
         weights.extend(system.specifications.iter().any(|own| is_game(problem, own)).then_some((Method::BddBmc, 2)));
-        weights.extend(problem.system.specifications.iter().any(is_strategic).then_some((Method::Cegis, 4)));
+        weights.extend(
+            (system.specifications.iter().any(is_strategic) || problem.has_dialect()).then_some((Method::Cegis, 4)),
+        );
+        // The one that is missing above, since only `search` has diagrams for strategies and only `explicit` tries all.
+        let other = if system.is_interleaved() { Method::Search } else { Method::Explicit };
+        let is_needed = problem.has_dialect()
+            && (system.is_interleaved() || (0..system.specifications.len()).any(|at| needs_trying(problem, at)));
+        weights.extend((is_needed && weights.iter().all(|own| own.0 != other)).then_some((other, 4)));
     }
     let total: usize = weights.iter().map(|entry| entry.1).sum();
     let part = memory / total;
     weights.into_iter().map(|(method, weight)| (method, weight * part)).collect()
+}
+
+/// Only the explicit semantics takes a path formula under a cut that decision diagrams do not.
+fn needs_trying(problem: &Problem, formula: usize) -> bool {
+    let formulas = &problem.system.formulas;
+    let is_linear = |id| matches!(formulas[id], Formula::Paths(_, Horizon::Infinite, _));
+    matches!(problem.dialect(formula), Some(Extension::Reading(_)))
+        && !takes_dialect(problem, formula)
+        && formulas.modal_subformulas(&[problem.specification(formula).formula]).into_iter().any(is_linear)
+}
+
+/// Whether an engine of `auto` is to try a formula with an extension.
+fn fits_extension(method: Method, problem: &Problem, formula: usize, cross_checks: bool) -> bool {
+    match (&problem.specification(formula).extension, method) {
+        (Some(Extension::GroupVariables(_)), _) => matches!(method, Method::Bdd | Method::Search),
+        (Some(Extension::Strategies(_)), _) => matches!(method, Method::Bdd | Method::Cegis),
+        (_, Method::Bdd) => takes_dialect(problem, formula),
+        (_, Method::Explicit) => cross_checks || needs_trying(problem, formula),
+        (
+            Some(Extension::OneGoal(_) | Extension::Reading(Reading { coalitions: Coalitions::Unaided, cut: None })),
+            _,
+        ) => method == Method::Search,
+        _ => matches!(method, Method::Search | Method::Cegis),
+    }
 }
 
 fn is_game(problem: &Problem, specification: &Specification) -> bool {
@@ -146,11 +177,9 @@ impl Portfolio {
         }
         let (problem, specification) = (self.problem.clone(), self.problem.specification(formula));
         let finish = match &specification.extension {
-            Some(extension) => {
-                let is_strategic = matches!(extension, Extension::Strategies(_));
-                let race = self.race(|method| {
-                    method == Method::Bdd || method == if is_strategic { Method::Cegis } else { Method::Search }
-                });
+            Some(_) => {
+                let race =
+                    self.race(|method| fits_extension(method, &problem, formula, self.setup.options.cross_check));
                 race.run(move |engine, budget| match engine.as_synthesizer() {
                     Some(synthesizer) => Ok(synthesizer.synthesise(formula, &problem, budget)?.certified(
                         &problem,
@@ -184,17 +213,25 @@ impl Portfolio {
         })
     }
 
+    /// One with decision diagrams alone, within the same limits.
+    pub fn on_diagrams(&self, problem: Arc<Problem>) -> Result<Portfolio, Error> {
+        let options = Options { engine: Method::Bdd, ..self.setup.options.clone() };
+        let setup = Setup { options, solver: self.setup.solver.clone(), checker: None };
+        Portfolio::within(problem, Arc::new(setup), self.warden.clone(), self.memory)
+    }
+
+    /// For work on this thread, under the limits of one formula.
+    pub fn budget(&self) -> Budget {
+        let options = &self.setup.options;
+        options.control.budget_within(options.timeout, options.memory_limit)
+    }
+
     /// The evidence for a verdict, from decision diagrams.
     pub fn prove(&mut self, formula: usize, holds: bool) -> Result<Evidence, Error> {
-        let on_diagrams = |problem: Arc<Problem>| {
-            let options = Options { engine: Method::Bdd, ..self.setup.options.clone() };
-            let setup = Setup { options, solver: self.setup.solver.clone(), checker: None };
-            Portfolio::within(problem, Arc::new(setup), self.warden.clone(), self.memory)
-        };
         if let Some(finite) = self.problem.discretised(formula) {
-            return on_diagrams(finite.into())?.prove(formula, holds);
+            return self.on_diagrams(finite.into())?.prove(formula, holds);
         } else if !self.workers.iter().any(|worker| worker.method == Method::Bdd) {
-            let prover = self.prover.take().map_or_else(|| on_diagrams(self.problem.clone()).map(Box::new), Ok)?;
+            let prover = self.prover.take().map_or_else(|| self.on_diagrams(self.problem.clone()).map(Box::new), Ok)?;
             return self.prover.insert(prover).prove(formula, holds);
         }
         let finish = self.race(|method| method == Method::Bdd).run(move |engine, budget| {

@@ -66,6 +66,7 @@ impl<'a> Entrant<'a> {
 fn share(method: Method) -> Share {
     match method {
         Method::Bdd => Share { at_first: 8, later: 6 },
+        Method::Cegis => Share { at_first: 6, later: 6 },
         Method::Search => Share { at_first: 6, later: 2 },
         Method::Explicit => Share { at_first: 2, later: 1 },
         Method::Auto
@@ -74,7 +75,6 @@ fn share(method: Method) -> Share {
         | Method::Aiger
         | Method::Umc
         | Method::BddBmc
-        | Method::Cegis
         | Method::Ic3 => Share { at_first: 1, later: 2 },
     }
 }

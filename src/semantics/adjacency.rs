@@ -128,8 +128,17 @@ impl Adjacency {
         None
     }
 
-    /// Visits each strongly connected component that has a cycle (Tarjan 1972).
+    /// Visits each strongly connected component that has a cycle.
     pub fn each_cyclic_component(&self, mut visit: impl FnMut(&[u32])) {
+        self.each_component(|component| {
+            if component.len() > 1 || self[component[0]].contains(&component[0]) {
+                visit(component);
+            }
+        });
+    }
+
+    /// Visits each strongly connected component, after those that it leads to (Tarjan 1972).
+    pub fn each_component(&self, mut visit: impl FnMut(&[u32])) {
         const DONE: u32 = u32::MAX;
         // 0 for a node not met yet, else the earliest place on `open`, counted from 1, that it is known to reach.
         let mut lowest = vec![0u32; self.len()];
@@ -151,10 +160,7 @@ impl Adjacency {
                     }
                     None => {
                         if lowest[*node as usize] == *place {
-                            let component = &open[*place as usize - 1..];
-                            if component.len() > 1 || self[*node].contains(node) {
-                                visit(component);
-                            }
+                            visit(&open[*place as usize - 1..]);
                             open.drain(*place as usize - 1..).for_each(|member| lowest[member as usize] = DONE);
                         }
                         calls.pop();

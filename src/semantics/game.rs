@@ -96,26 +96,49 @@ impl Game {
         use Formula::*;
         let (all, none) = (&labels.states, labels.graph.set_of([]));
         let fails = labels.complement(operands[operands.len() - 1]);
-        let can_stay_fair = || match labels.fairness[..] {
+        let fairness = if labels.are_coalitions_unaided { &[] } else { &labels.fairness[..] };
+        let can_stay_fair = || match fairness {
             [] => Ok(all.clone()),
-            _ => self.weak_until(labels, all, &none, budget),
+            _ => self.weak_until(fairness, all, &none, budget),
         };
         let losing = match goal {
             Next(_) => {
                 let violations = &fails & &can_stay_fair()?;
                 labels.graph.set_of(all.ones().filter(|&s| self.cannot_avoid(s, &violations)).map(|s| s as StateId))
             }
+            Globally(_) if fairness.len() < labels.fairness.len() => {
+                return self.keeps_fairly(labels, operands[0], budget);
+            }
             Globally(_) => self.until(all, fails, budget)?,
-            Finally(_) => self.weak_until(labels, &fails, &none, budget)?,
+            Finally(_) => self.weak_until(fairness, &fails, &none, budget)?,
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Until(..) | Release(..)
-            | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => self.weak_until(
-                labels,
-                &fails,
-                &(&(&fails & &labels.complement(operands[0])) & &can_stay_fair()?),
-                budget,
-            )?,
+            | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => self
+                .weak_until(
+                    fairness,
+                    &fails,
+                    &(&(&fails & &labels.complement(operands[0])) & &can_stay_fair()?),
+                    budget,
+                )?,
         };
         Ok(labels.complement(&losing))
+    }
+
+    /// Where the coalition can stay in the set, and itself force each fairness condition again and again.
+    fn keeps_fairly(&self, labels: &Labels, always: &StateSet, budget: &Allowance) -> Result<StateSet, GaveUp> {
+        let mut region = always.clone();
+        loop {
+            let count = region.count_ones(..);
+            for fair in &labels.fairness {
+                let open = labels.complement(&(&region & fair));
+                let kept_from = self.weak_until(&[], &open, &(&open & &labels.complement(always)), budget)?;
+                region = labels
+                    .graph
+                    .set_of(region.ones().filter(|&s| !self.cannot_avoid(s, &kept_from)).map(|s| s as StateId));
+            }
+            if region.count_ones(..) == count {
+                return Ok(region);
+            }
+        }
     }
 
     /// Where the others can reach `targets` through `meanwhile`.
@@ -138,7 +161,7 @@ impl Game {
     /// Where the others can reach `targets` through `meanwhile`, or stay in `meanwhile` on a fair path.
     fn weak_until(
         &self,
-        labels: &Labels,
+        fairness: &[StateSet],
         meanwhile: &StateSet,
         targets: &StateSet,
         budget: &Allowance,
@@ -147,7 +170,7 @@ impl Game {
         loop {
             budget.check_time()?;
             let count = region.count_ones(..);
-            let goals = labels.fairness.iter().map(|fair| self.until(meanwhile, &(&region & fair) | targets, budget));
+            let goals = fairness.iter().map(|fair| self.until(meanwhile, &(&region & fair) | targets, budget));
             let goals: Vec<StateSet> = goals.collect::<Result<_, _>>()?;
             for state in meanwhile.ones().rev().filter(|&state| !targets[state]) {
                 let can_stay = |set| self.cannot_avoid(state, set);

@@ -66,7 +66,7 @@ impl Graph {
         self.store.find(state)
     }
 
-    pub(super) fn reachable(&self) -> &StateSet {
+    pub fn reachable(&self) -> &StateSet {
         self.reachable.get_or_init(|| self.successors.closure(self.set_of(self.initial.iter().copied()), |_| true))
     }
 

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::allowance::{Allowance, GaveUp};
 use super::game::Game;
 use super::product::Product;
-use super::{Graph, Run, State, StateId, StateSet, holds};
+use super::{Adjacency, Graph, Run, State, StateId, StateSet, holds};
 
 /// The labels without fairness, in which the fairness conditions are read, and those with it.
 pub struct Labelling<'a> {
@@ -35,6 +35,8 @@ pub struct Labels<'a> {
     sets: FxHashMap<FormulaId, StateSet>,
     games: FxHashMap<GroupId, Game>,
     has_given: bool,
+    /// Coalitions are read as `Coalitions::Unaided`.
+    pub are_coalitions_unaided: bool,
 }
 
 impl<'a> Labelling<'a> {
@@ -67,6 +69,7 @@ impl<'a> Labelling<'a> {
             sets: Default::default(),
             games: Default::default(),
             has_given: false,
+            are_coalitions_unaided: false,
         };
         let mut plain = labels(Vec::new());
         if fairness.is_empty() {
@@ -103,7 +106,25 @@ impl Labels<'_> {
         self.sets[&formula][state as usize]
     }
 
-    fn give(&mut self, given: Vec<(FormulaId, StateSet)>) {
+    pub fn known(&self, formula: FormulaId) -> Option<&StateSet> {
+        self.sets.get(&formula)
+    }
+
+    /// Where a formula would hold if its state operands did in these sets. No label is kept.
+    pub(super) fn over(
+        &mut self,
+        id: FormulaId,
+        operands: Vec<(FormulaId, StateSet)>,
+        budget: &Allowance,
+    ) -> Result<StateSet, GaveUp> {
+        let added = Vec::from_iter(operands.iter().map(|own| own.0).filter(|operand| !self.sets.contains_key(operand)));
+        self.sets.extend(operands);
+        let set = self.compute(id, budget);
+        added.iter().for_each(|operand| _ = self.sets.remove(operand));
+        set
+    }
+
+    pub(super) fn give(&mut self, given: Vec<(FormulaId, StateSet)>) {
         self.has_given |= !given.is_empty();
         self.sets.extend(given.into_iter().map(|(id, set)| (id, &set & &self.states)));
     }
@@ -122,6 +143,9 @@ impl Labels<'_> {
     }
 
     pub fn label(&mut self, root: FormulaId, budget: &Allowance) -> Result<&StateSet, GaveUp> {
+        if self.sets.contains_key(&root) {
+            return Ok(&self.sets[&root]);
+        }
         let mut missing = if self.has_given { self.above_labels(root) } else { self.formulas.subformulas(&[root]) };
         missing.retain(|id| !self.formulas.is_path(*id) && !self.sets.contains_key(id));
         budget.check_at(0, || (self.sets.len() + missing.len()) * (self.graph.len() / 8 + 64))?;
@@ -143,7 +167,8 @@ impl Labels<'_> {
             Proposition(proposition) => Some((id, &self.system.propositions[proposition].condition)),
             Red(agent) => Some((id, &self.system.agents[agent].red)),
             Constant(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_) | Globally(_) | Until(..)
-            | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => None,
+            | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..)
+            | Same(..) => None,
         };
         let told = |&id: &FormulaId| Some((id, self.graph.atoms.get(&self.formulas[id])? & &self.states));
         self.sets.extend(nodes.iter().filter_map(told));
@@ -199,9 +224,8 @@ impl Labels<'_> {
                 self.games[&group].winning(self, &formulas[body], &operands, budget)?
             }
             ref disjunction @ (Constant(false) | Proposition(_) | Red(_) | Or(_) | Next(_) | Finally(_)
-            | Globally(_) | Until(..) | Release(..) | Timed(..) | Bound(..) | Same(..)) => {
-                disjunction.operands().fold(self.graph.set_of([]), |set, id| &set | &self.sets[&id])
-            }
+            | Globally(_) | Until(..) | Release(..) | Timed(..) | Bound(..) | Strategy(..)
+            | Same(..)) => disjunction.operands().fold(self.graph.set_of([]), |set, id| &set | &self.sets[&id]),
         })
     }
 
@@ -235,7 +259,11 @@ impl Labels<'_> {
 
     /// Where a fair path stays in the set for ever.
     fn for_ever(&self, set: StateSet) -> StateSet {
-        let Graph { successors, predecessors, .. } = self.graph;
+        self.for_ever_along(&self.graph.successors, &self.graph.predecessors, set)
+    }
+
+    /// The same with only some of the steps.
+    pub(super) fn for_ever_along(&self, successors: &Adjacency, predecessors: &Adjacency, set: StateSet) -> StateSet {
         let (endless, mut on_loop) = (successors.endless_within(predecessors, set), self.graph.set_of([]));
         if self.fairness.is_empty() {
             return endless;
@@ -288,7 +316,7 @@ impl Labels<'_> {
             (
                 Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_)
                 | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..)
-                | Bound(..) | Same(..),
+                | Bound(..) | Strategy(..) | Same(..),
                 _,
             ) => Product::explore(self, Some((body, positive)), self.all_states(), Some(may_stop), false, budget)?
                 .accepted(),

@@ -18,6 +18,7 @@ pub mod reduction;
 mod regions;
 mod step;
 mod store;
+pub mod strategies;
 mod strategy_space;
 pub mod survey;
 mod tableau;

@@ -197,7 +197,7 @@ impl<'a> Points<'a> {
                 lowest = if read < slot { read } else { usize::MAX };
                 set
             }
-            Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) | Timed(..) | Coalition(..) => {
+            Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) | Timed(..) | Coalition(..) | Strategy(..) => {
                 return Err(GaveUp::Because("a coalition inside ETLK needs the engine auto or bdd".into()));
             }
         };
@@ -245,7 +245,7 @@ impl<'a> Points<'a> {
             (
                 Quantifier::Some,
                 Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Until(..) | Release(..)
-                | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..),
+                | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..),
             ) => until(first, last.clone()),
             (Quantifier::All, Next(_)) => not(&before(&not(last))),
             (Quantifier::All, Finally(_)) => not(&self.forever(&not(last))),
@@ -253,7 +253,7 @@ impl<'a> Points<'a> {
             (
                 Quantifier::All,
                 Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Until(..) | Release(..)
-                | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..),
+                | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..),
             ) => not(&(&until(&not(last), &not(first) & &not(last)) | &self.forever(&not(last)))),
         }
     }

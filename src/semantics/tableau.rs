@@ -89,7 +89,7 @@ impl<H: Fn(FormulaId) -> bool> Tableau<'_, H> {
                 Not(body) => (vec![(body, !positive)], true),
                 Implies(left, right) => (vec![(left, !positive), signed(right)], !positive),
                 Constant(_) | Proposition(_) | Red(_) | And(_) | Or(_) | Paths(..) | Timed(..) | Related(..)
-                | Coalition(..) | Bound(..) | Same(..) => {
+                | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => {
                     (node.operands().map(signed).collect(), matches!(node, And(_)) == positive)
                 }
             };

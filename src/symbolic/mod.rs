@@ -10,8 +10,8 @@ mod thresholds;
 pub use bdd::{Bdd, BddManager, BddResult, Level, OUT_OF_EFFORT};
 pub use image::{Space, once};
 pub use logics::{
-    Demand, DiagramArena, Horizon, Labels, abstracted, explain, is_monotone, list_states, monotone_valuations, serving,
-    strategy, valuations,
+    Demand, DiagramArena, Horizon, Labels, StrategyBits, abstracted, explain, is_monotone, list_states,
+    monotone_valuations, serving, strategy, valuations,
 };
 pub use proof::prove;
 

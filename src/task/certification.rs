@@ -50,6 +50,9 @@ impl Outcome {
             Engine::Ic3 if witness => None,
             Engine::Bmc | Engine::Umc | Engine::Ic3 if proofs > 0 => None,
             Engine::Bmc | Engine::Umc | Engine::Ic3 => Some(format!("{engine} had no unsatisfiable answer to prove")),
+            Engine::Cegis if formula.is_some_and(|formula| problem.dialect(formula).is_some()) => {
+                Some("cegis has listed the states, which gives no proof".to_owned())
+            }
             Engine::Cegis => Some("cegis tries strategies on decision diagrams, which give no proof".to_owned()),
             Engine::Auto
             | Engine::Aiger

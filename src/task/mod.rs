@@ -22,7 +22,7 @@ pub use explanations::Explaining;
 pub use files::{is_standard_input, read_text, save};
 pub use options::{Engine, Method, Options};
 pub use outcome::{Outcome, Reduction, Size, StateList, Verdict};
-pub use problem::Problem;
+pub use problem::{Problem, ReadingRequest};
 pub use settings_file::read_settings;
 pub use solver_files::catalogue;
 pub use witnesses::{Replay, decode_witness, replayed, validate, witness_in};

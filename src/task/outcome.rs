@@ -10,7 +10,7 @@ use super::certification::Certification;
 use super::error::{Error, Failure};
 use super::options::Engine;
 use super::problem::Problem;
-use crate::evidence::{Evidence, Strategy, UniformStrategy, Valuations, Witness};
+use crate::evidence::{Evidence, Strategy, Tables, UniformStrategy, Valuations, Witness};
 
 /// Whether a formula holds in every initial state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -47,6 +47,10 @@ pub struct Outcome {
     pub(crate) valuations: Option<Valuations>,
     /// For a true `exists` of ETLK. They have been checked.
     pub(crate) plans: Vec<UniformStrategy>,
+    /// For Strategy Logic and uniform strategies: those that are the reason. They have been checked.
+    pub(crate) tables: Option<Tables>,
+    /// How many rows of each are to be shown.
+    pub(crate) table_rows: usize,
     pub(crate) warning: Option<String>,
     /// The other engines that came to the same verdict, under cross-checking.
     pub(crate) confirmed_by: Vec<Engine>,
@@ -143,6 +147,8 @@ impl Outcome {
             states: None,
             valuations: None,
             plans: Vec::new(),
+            tables: None,
+            table_rows: 0,
             warning: None,
             confirmed_by: Vec::new(),
             certification: None,
@@ -175,6 +181,11 @@ impl Outcome {
             Err(Failure::Error(error)) => return Err(error),
         }
         Ok(())
+    }
+
+    /// The strategies, if they are wanted and decide anything.
+    pub(crate) fn shown_tables(&self) -> Option<&Tables> {
+        self.tables.as_ref().filter(|tables| self.table_rows > 0 && tables.has_decisions())
     }
 
     /// The witness, or else the explanation.

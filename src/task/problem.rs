@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use episat_encoders::bmc::{Encoding, Settings};
 use episat_encoders::circuit::{Circuit, Clausifier, Lit};
-use episat_encoders::logic::{Extension, Formula, Goal, Specification, System};
+use episat_encoders::logic::{Coalitions, Extension, Goal, Reading, Specification, System};
 use episat_encoders::transform::Discretisation;
 use episat_encoders::transition::TransitionSystem;
 use episat_encoders::unroll::{Limits, deadlock_query, initial_query};
@@ -30,6 +30,14 @@ pub struct Problem {
     pub timed: Option<(System, Discretisation)>,
     model: OnceLock<TransitionSystem>,
     is_deadlock_free: OnceLock<bool>,
+}
+
+/// A reading as the user gives it.
+#[derive(Clone, Default)]
+pub struct ReadingRequest {
+    pub coalitions: Coalitions,
+    /// The protocols are cut: those of a group, or else all.
+    pub cut: Option<Option<String>>,
 }
 
 impl Problem {
@@ -61,6 +69,23 @@ impl Problem {
         let parsed = ispl::parse(&source).map_err(|errors| Error::in_text(errors.into_iter().map(place).collect()))?;
         let warnings = parsed.warnings.into_iter().map(place).collect();
         Ok(Problem { name, source, warnings, ..Problem::derived(parsed.system) })
+    }
+
+    pub fn read_as(mut self, &ReadingRequest { coalitions, ref cut }: &ReadingRequest) -> Result<Problem, Error> {
+        let System { agents, groups, .. } = &self.system;
+        let members = |group: &Option<String>| match group {
+            None => Ok(Vec::from_iter(0..agents.len())),
+            Some(name) => groups
+                .iter()
+                .find(|own| own.name == *name)
+                .map(|own| own.members.clone())
+                .ok_or_else(|| Error::input(format!("the model has no group `{name}`"))),
+        };
+        let reading = Reading { coalitions, cut: cut.as_ref().map(members).transpose()? };
+        if reading != Reading::default() {
+            self.system.read_as(&reading).map_err(Error::input)?;
+        }
+        Ok(self)
     }
 
     /// A system that was made from another, and has no text.
@@ -116,6 +141,13 @@ impl Problem {
             None => return Ok(()),
             Some(Extension::GroupVariables(_)) => "group variables need the engine auto or bdd",
             Some(Extension::Strategies(_)) => "ETLK needs the engine auto, bdd, cegis or explicit, or a QBF",
+            Some(Extension::Slk(_)) => {
+                "SLK needs the engine auto, bdd, cegis, search or explicit, or a QBF (*.qdimacs or *.qcir)"
+            }
+            Some(Extension::OneGoal(_)) => {
+                "SL[1G] needs the engine auto, bdd, search or explicit of `check`, and no format takes it"
+            }
+            Some(Extension::Reading(_)) => "this reading needs the engine auto, bdd, cegis, search or explicit",
         };
         Err(GaveUp::Because(reason.into()))
     }
@@ -127,12 +159,23 @@ impl Problem {
 
     pub fn has_coalition(&self) -> bool {
         let system = &self.system;
-        let roots: Vec<_> = system.specifications.iter().map(|s| s.formula).chain(system.fairness.clone()).collect();
-        system
-            .formulas
-            .modal_subformulas(&roots)
-            .iter()
-            .any(|&id| matches!(system.formulas[id], Formula::Coalition(..)))
+        system.has_coalition_in(&Vec::from_iter(
+            system.specifications.iter().map(|s| s.formula).chain(system.fairness.clone()),
+        ))
+    }
+
+    /// The formula's extension, if it is Strategy Logic or another reading.
+    pub fn dialect(&self, index: usize) -> Option<&Extension> {
+        self.specification(index).extension.as_ref().filter(|extension| extension.is_dialect())
+    }
+
+    pub fn has_dialect(&self) -> bool {
+        (0..self.system.specifications.len()).any(|index| self.dialect(index).is_some())
+    }
+
+    /// Whether a graph of the states has to keep the joint action of each step.
+    pub fn needs_actions(&self) -> bool {
+        self.has_coalition() || self.has_dialect()
     }
 
     pub fn model(&self) -> &TransitionSystem {

@@ -5,6 +5,7 @@ mod markup;
 mod pictures;
 mod region_text;
 mod report;
+mod strategy_text;
 mod tables;
 mod witness_text;
 

@@ -7,7 +7,7 @@ use episat_encoders::logic::System;
 use serde::Serialize;
 
 use super::witness_text::write_text;
-use crate::evidence::{Document, Hazard, Witness};
+use crate::evidence::{Document, Hazard, Tables, Witness};
 use crate::task::{
     Certification, Engine, Outcome, Reduction, Size, StateList, Verdict, bound_in_words, counted, shortened,
 };
@@ -84,6 +84,8 @@ struct Entry<'a, S, G, P> {
     groups: Option<G>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     strategies: Vec<P>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tables: Option<&'a Tables>,
 }
 
 #[derive(Serialize)]
@@ -131,6 +133,7 @@ pub fn json_report<'a>(
         valuations: outcome.valuations(),
         groups: outcome.valuations.as_ref().map(|valuations| valuations.to_json(system)),
         strategies: outcome.plans.iter().map(|plan| plan.to_json(system)).collect(),
+        tables: outcome.shown_tables(),
     });
     let (formulas, hazards) = entries.partition(|entry| matches!(entry.heading, Heading::Formula { .. }));
     Report { schema: 1, formulas, hazards, warnings }
@@ -185,6 +188,8 @@ pub fn write_outcome(system: &System, item: Item, outcome: &Outcome, out: &mut d
         strategy.write_text(system, out)?;
     } else if let Some(valuations) = &outcome.valuations {
         valuations.write_text(system, out)?;
+    } else if let Some(tables) = outcome.shown_tables() {
+        tables.write_text(outcome.table_rows, out)?;
     } else if !outcome.plans.is_empty() {
         writeln!(out, ", with {}:", if outcome.plans.len() == 1 { "this strategy" } else { "these strategies" })?;
         outcome.plans.iter().try_for_each(|plan| plan.write_text(system, out))?;

@@ -54,6 +54,7 @@ mod solver_programs;
 mod solvers;
 mod state_lists;
 mod strategies;
+mod strategy_logic;
 #[path = "../support/mod.rs"]
 mod support;
 mod synthesis;

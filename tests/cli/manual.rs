@@ -92,3 +92,8 @@ fn the_formulas_of_the_language_page_have_the_verdicts_that_it_gives() {
 fn the_page_on_certificates_shows_what_the_program_prints() {
     assert_shows_what_the_program_prints("certificates.md");
 }
+
+#[test]
+fn the_page_on_abilities_shows_what_the_program_prints() {
+    assert_shows_what_the_program_prints("abilities.md");
+}

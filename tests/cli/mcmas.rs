@@ -62,11 +62,44 @@ fn deadlocks_and_overflows_are_reported() {
 }
 
 #[test]
-fn a_flag_whose_meaning_we_lack_is_refused_by_name() {
-    let folder = clock(&[FALSE_AT_3]);
-    for flag in ["-atlk 2", "-uniform", "-ufgroup", "-uc", "-f", "-l", "-w", "-n"] {
-        folder.episat(&format!("mcmas {flag} model.ispl")).fails(255, &format!("{flag} is not supported"));
+fn the_flags_for_uniform_strategies_change_the_verdicts() {
+    let folder = Folder::with_model(std::fs::read(in_repository("testdata/two-doors.ispl")).unwrap());
+    let cases = [
+        ("-atlk 0", "TRUE\nTRUE"),
+        ("-atlk 2 -uc 5 -f 1 -l 2 -w", "FALSE\nTRUE"),
+        ("-uniform", "FALSE\nFALSE"),
+        ("-uniform -ufgroup guest -atlk 2", "FALSE\nFALSE"),
+        ("-ufgroup guest", "TRUE\nTRUE"),
+    ];
+    for (flags, verdicts) in cases {
+        folder.episat(&format!("mcmas -q {flags} model.ispl")).exits(0).prints(&format!("...\n{verdicts}\nexecution"));
     }
+    folder
+        .episat("mcmas -atlk 2 model.ispl")
+        .exits(0)
+        .prints("Formula number 1: (<guest>F found), is FALSE in the model");
+    folder.episat("mcmas -w -ufgroup guest model.ispl").reports("-w has no effect").reports("without -uniform");
+    folder.episat("mcmas -uniform -ufgroup nobody model.ispl").exits(255).reports("no group `nobody`");
+    folder.episat("mcmas -n model.ispl").exits(255).reports("Environment.open cannot be compared");
+    clock(&[FALSE_AT_3]).episat("mcmas -n model.ispl").exits(0);
+}
+
+#[test]
+fn fairness_helps_a_coalition_except_under_atlk_0() {
+    let text = clock_text(&["<w>F top"]).replacen(
+        "Formulae ",
+        "Groups w = {Watcher}; end Groups Fairness top; end Fairness Formulae ",
+        1,
+    );
+    let folder = Folder::with_model(text);
+    folder.episat("mcmas -q -atlk 1 model.ispl").prints("...\nTRUE");
+    folder.episat("mcmas -q -atlk 0 model.ispl").prints("...\nFALSE");
+}
+
+#[test]
+fn a_bad_flag_is_refused_by_name() {
+    let folder = clock(&[FALSE_AT_3]);
+    folder.episat("mcmas -uc model.ispl").fails(255, "-uc needs a number");
     folder.episat("mcmas -zz model.ispl").fails(255, "no flag -zz");
     folder.episat("mcmas -c 4 model.ispl").fails(255, "from 1 to 3");
     folder.episat("mcmas -h").exits(0).prints("-exportmodel");

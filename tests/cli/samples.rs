@@ -155,3 +155,15 @@ fn version_1_certificates_of_every_kind_verify() {
     let entries = folder.episat("verify model.ispl invariant.json --json").exits(0).formulas();
     assert!(entries.len() == 2 && entries.iter().all(|entry| entry["evidence"] == "invariant"), "{entries:?}");
 }
+
+#[test]
+fn version_1_strategies_replay_and_their_certificates_hold() {
+    let folder = samples("strategy-1");
+    for (file, options) in [("memoryless.json", ""), ("machine.json", ""), ("protocols.json", "--uniform-protocols")] {
+        assert_eq!(folder.read_json(file)["version"], 1);
+        let model = if options.is_empty() { "model.ispl" } else { "plain.ispl" };
+        folder.episat(&format!("replay {model} {file} {options}")).exits(0).prints("valid: with these strategies");
+    }
+    folder.episat("verify model.ispl proof.json").exits(0);
+    folder.episat("verify plain.ispl protocols-proof.json --uniform-protocols").exits(0);
+}

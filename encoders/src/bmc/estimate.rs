@@ -32,13 +32,13 @@ pub(super) fn fewest_steps(goal: &Goal, Bound { steps: k, links }: Bound) -> usi
             Globally(often) => of(often).widest.saturating_mul(k),
             Until(often, once) | Release(once, often) => of(often).widest.saturating_mul(k).max(of(once).once),
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_)
-            | Timed(..) | Coalition(..) | Bound(..) | Same(..) => most(|steps| steps.once),
+            | Timed(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => most(|steps| steps.once),
         };
         let own = match node {
             Next(_) => k.min(1),
             Finally(_) | Globally(_) | Until(..) | Release(..) => k,
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Paths(..) | Timed(..)
-            | Related(..) | Coalition(..) | Bound(..) | Same(..) => most(|steps| steps.own),
+            | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => most(|steps| steps.own),
         };
         let steps = match formulas.is_path(id) {
             true => Steps { once, widest: most(|steps| steps.widest), own },

@@ -88,7 +88,8 @@ impl Linear<'_, '_, '_> {
                 self.unfold(false, &left, &right)
             }
             ref junction @ (Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..)
-            | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..)) => {
+            | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..)
+            | Same(..)) => {
                 debug_assert!(matches!(junction, And(_) | Or(_)), "the formula is not in normal form");
                 let is_and = matches!(junction, And(_));
                 let (mut need, mut operands) = (need, Vec::new());

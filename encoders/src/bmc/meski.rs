@@ -26,7 +26,7 @@ pub(super) fn takes(goal: &Goal) -> bool {
         Related(..) => true,
         Paths(_, Horizon::Infinite, body) => !matches!(formulas[body], Paths(..)),
         Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_)
-        | Globally(_) | Until(..) | Release(..) | Timed(..) | Coalition(..) | Bound(..) | Same(..) => {
+        | Globally(_) | Until(..) | Release(..) | Timed(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => {
             !formulas[id].operands().any(|operand| matches!(formulas[operand], Paths(..)))
         }
     };
@@ -98,7 +98,9 @@ fn paths_needed(formulas: &Formulas, root: FormulaId, k: usize) -> Vec<usize> {
                 of(body).saturating_add(1)
             }
             Constant(_) | Proposition(_) | Red(_) | Not(_) | Or(_) | Implies(..) | Next(_) | Finally(_) | Paths(..)
-            | Timed(..) | Coalition(..) | Bound(..) | Same(..) => formulas[id].operands().map(of).max().unwrap_or(0),
+            | Timed(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => {
+                formulas[id].operands().map(of).max().unwrap_or(0)
+            }
         };
     }
     needed
@@ -198,7 +200,7 @@ impl Translation<'_, '_> {
                 parts = vec![self.circuit().all(parts)];
             }
             ref other @ (Constant(_) | Proposition(_) | Red(_) | Not(_) | Or(_) | Implies(..) | Paths(..)
-            | Timed(..) | Coalition(..) | Bound(..) | Same(..)) => {
+            | Timed(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..)) => {
                 parts = other.operands().map(|id| self.translate(id, at)).collect::<Result<_, _>>()?
             }
         }

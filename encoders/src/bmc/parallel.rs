@@ -42,7 +42,7 @@ pub fn watched_by<'a>(system: &'a System, goal: &Goal, encoding: Encoding) -> Re
                 pending.extend([(always, true), (once, is_throughout)]);
             }
             ref other @ (Constant(_) | Not(_) | And(_) | Or(_) | Implies(..) | Finally(_) | Paths(..) | Timed(..)
-            | Coalition(..) | Bound(..) | Same(..)) => {
+            | Coalition(..) | Bound(..) | Strategy(..) | Same(..)) => {
                 pending.extend(other.operands().map(|operand| (operand, is_throughout)))
             }
         }

@@ -87,7 +87,7 @@ impl Slots {
                 Globally(_) => 0,
                 Until(_, once) | Release(once, _) => widths[once.index()],
                 Constant(_) | Proposition(_) | Red(_) | Not(_) | Or(_) | Implies(..) | Next(_) | Finally(_)
-                | Timed(..) | Coalition(..) | Bound(..) | Same(..) => operands.max().unwrap_or(0),
+                | Timed(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => operands.max().unwrap_or(0),
             };
         }
         Slots { widths, paths: FxHashMap::default() }
@@ -195,7 +195,7 @@ impl Translation<'_, '_> {
             Related(_, relation, body) => self.related(relation, body, place)?,
             ref junction @ (Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_)
             | Finally(_) | Globally(_) | Until(..) | Release(..) | Timed(..) | Coalition(..)
-            | Bound(..) | Same(..)) => {
+            | Bound(..) | Strategy(..) | Same(..)) => {
                 debug_assert!(matches!(junction, And(_) | Or(_)), "the formula is not in normal form");
                 let is_and = matches!(junction, And(_));
                 let (mut place, mut operands) = (place, Vec::new());
@@ -223,7 +223,8 @@ impl Translation<'_, '_> {
             And(ref operands) => operands.iter().any(|&operand| self.brings_lasso(operand, is_fair)),
             Or(ref operands) => operands.iter().all(|&operand| self.brings_lasso(operand, is_fair)),
             Constant(_) | Proposition(_) | Red(_) | Not(_) | Implies(..) | Next(_) | Finally(_) | Globally(_)
-            | Until(..) | Release(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => false,
+            | Until(..) | Release(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..)
+            | Same(..) => false,
         }
     }
 
@@ -294,7 +295,7 @@ impl Translation<'_, '_> {
             }
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Implies(..) | Next(_) | Finally(_)
             | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..)
-            | Bound(..) | Same(..) => self.linear(path, body, horizon, is_fair),
+            | Bound(..) | Strategy(..) | Same(..) => self.linear(path, body, horizon, is_fair),
         }
     }
 

@@ -67,7 +67,7 @@ fn paths_needed(formulas: &Formulas, id: FormulaId, k: usize, for_fairness: Opti
             Until(left, right) => k.saturating_mul(of(left)).saturating_add(of(right)).saturating_add(own),
             Globally(body) => of(body).saturating_mul(k.saturating_add(1)).saturating_add(for_fairness.unwrap_or(1)),
             ref other @ (Constant(_) | Proposition(_) | Red(_) | Not(_) | Or(_) | Implies(..) | Release(..)
-            | Paths(..) | Timed(..) | Coalition(..) | Bound(..) | Same(..)) => {
+            | Paths(..) | Timed(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..)) => {
                 other.operands().map(of).max().unwrap_or(0)
             }
         };
@@ -108,7 +108,7 @@ impl Translation<'_, '_> {
                 }
                 ref junction @ (Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..)
                 | Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) | Timed(..)
-                | Coalition(..) | Bound(..) | Same(..)) => {
+                | Coalition(..) | Bound(..) | Strategy(..) | Same(..)) => {
                     debug_assert!(matches!(junction, And(_) | Or(_)), "the formula is not in normal form");
                     let operands = junction.operands().map(|id| self.claim(Claim::Holds(id), state, is_fair));
                     let operands: Vec<Lit> = operands.collect::<Result<_, _>>()?;
@@ -146,7 +146,7 @@ impl Translation<'_, '_> {
             None
             | Some(
                 Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Release(..) | Paths(..)
-                | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..),
+                | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..),
             ) => return self.for_ever(None, path, is_fair),
         };
         let (mut cases, mut so_far) = (Vec::new(), Lit::TRUE);

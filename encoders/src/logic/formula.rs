@@ -11,6 +11,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::ids::{AgentId, GroupId, PropositionId};
 use super::interval::Interval;
+use super::strategies::Strategic;
 
 /// Names a node of [`Formulas`]. A node's operands have smaller ids than the node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -51,6 +52,8 @@ pub enum Formula {
     Bound(Quantifier, usize, FormulaId),
     /// `same`: the group cannot tell the present state from the one in the slot.
     Same(GroupId, usize),
+    /// An operator of Strategy Logic.
+    Strategy(Strategic, FormulaId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -123,7 +126,7 @@ impl Formula {
             And(ref list) | Or(ref list) => ([None, None], list),
             Implies(a, b) | Until(a, b) | Release(a, b) => ([Some(a), Some(b)], &[]),
             Not(a) | Next(a) | Finally(a) | Globally(a) => ([Some(a), None], &[]),
-            Paths(_, _, a) | Related(_, _, a) | Coalition(_, a) | Bound(_, _, a) | Timed(_, _, a) => {
+            Paths(_, _, a) | Related(_, _, a) | Coalition(_, a) | Bound(_, _, a) | Timed(_, _, a) | Strategy(_, a) => {
                 ([Some(a), None], &[])
             }
         };
@@ -149,6 +152,7 @@ impl Formula {
             Timed(quantifier, interval, a) => Timed(quantifier, interval, image(a)),
             Coalition(group, a) => Coalition(group, image(a)),
             Bound(quantifier, slot, a) => Bound(quantifier, slot, image(a)),
+            Strategy(operator, a) => Strategy(operator, image(a)),
         }
     }
 }
@@ -177,7 +181,7 @@ impl Formulas {
         }
         let (is_path, is_modal) = match formula {
             Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) => (true, true),
-            Paths(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) | Timed(..) => (false, true),
+            Paths(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) | Timed(..) => (false, true),
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) => {
                 (formula.operands().any(|f| self.is_path(f)), formula.operands().any(|f| self.is_modal(f)))
             }

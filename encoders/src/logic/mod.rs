@@ -9,6 +9,7 @@ mod ids;
 mod interval;
 mod normal;
 mod show;
+mod strategies;
 mod system;
 mod time;
 
@@ -21,6 +22,7 @@ pub use ids::{ActionId, AgentId, GroupId, PropositionId, VariableId};
 pub use interval::Interval;
 pub use normal::{Normaliser, eventual_target, has_own_path};
 pub use show::show;
+pub use strategies::{Coalitions, Lead, Reading, Strategic, StrategyVariable};
 pub use system::{
     Agent, Assignment, EvolutionLine, Extension, Group, GroupVariable, Proposition, ProtocolLine, Semantics,
     Specification, System, Value, Variable,

@@ -130,7 +130,7 @@ impl<'a> Normaliser<'a> {
                 let (body, is_negated) = self.under(quantifier, body, positive);
                 (Timed(Quantifier::Some, interval, body), is_negated)
             }
-            Coalition(..) | Bound(..) | Same(..) => {
+            Coalition(..) | Bound(..) | Strategy(..) | Same(..) => {
                 self.met.strategic = true;
                 (source[id].map(|operand| self.signed(operand, true)), !positive)
             }
@@ -191,9 +191,8 @@ impl<'a> Normaliser<'a> {
                 Or([self.finite(Until(always, released)), self.finite(Globally(always))].into())
             }
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Implies(..) | Finally(_) | Globally(_)
-            | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => {
-                Paths(Quantifier::Some, Horizon::Infinite, body)
-            }
+            | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..)
+            | Strategy(..) | Same(..) => Paths(Quantifier::Some, Horizon::Infinite, body),
         };
         self.formulas.add(node)
     }
@@ -212,7 +211,9 @@ pub fn has_own_path(formulas: &Formulas, id: FormulaId) -> bool {
         And(ref operands) => operands.iter().any(|&operand| has_own_path(formulas, operand)),
         Or(ref operands) => operands.iter().all(|&operand| has_own_path(formulas, operand)),
         Constant(_) | Proposition(_) | Red(_) | Not(_) | Implies(..) | Next(_) | Finally(_) | Globally(_)
-        | Until(..) | Release(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => false,
+        | Until(..) | Release(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => {
+            false
+        }
     }
 }
 

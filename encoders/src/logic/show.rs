@@ -1,6 +1,7 @@
 //! Formulas as text for people, in ISPL's notation and with the model's names.
 
 use super::formula::{Formula, FormulaId, Formulas, Horizon, Quantifier, Relation};
+use super::strategies::Strategic;
 use super::system::System;
 
 /// Text beyond about this many bytes is cut, since a formula can have a million operands.
@@ -67,7 +68,7 @@ impl Printer<'_> {
                     Globally(operand) => self.prefixed(&[letter, "G", &within, " "], operand),
                     ref other @ (Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..)
                     | Next(_) | Finally(_) | Paths(..) | Timed(..) | Related(..) | Coalition(..)
-                    | Bound(..) | Same(..)) => {
+                    | Bound(..) | Strategy(..) | Same(..)) => {
                         other.operands().for_each(|operand| self.prefixed(&[letter, "F", &within, " "], operand))
                     }
                 }
@@ -76,6 +77,14 @@ impl Printer<'_> {
                 let word = if quantifier == Quantifier::All { "forall x" } else { "exists x" };
                 self.prefixed(&[word, &slot.to_string(), " . "], body);
             }
+            Strategy(Strategic::Choose(quantifier, slot), body) => {
+                let (open, close) = if quantifier == Quantifier::All { ("[[x", "]] ") } else { ("<<x", ">> ") };
+                self.prefixed(&[open, &slot.to_string(), close], body);
+            }
+            Strategy(Strategic::Bind(agent, slot), body) => {
+                self.prefixed(&["(", &system.agents[agent].name, ", x", &slot.to_string(), ") "], body);
+            }
+            Strategy(Strategic::Play, body) => self.operand(body, true),
             Same(group, slot) => self.put(&["same(", &system.groups[group].name, ", x", &slot.to_string(), ")"]),
             Coalition(group, body) => self.prefixed(&["<", &system.groups[group].name, ">"], body),
         }

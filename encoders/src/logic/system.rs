@@ -9,6 +9,7 @@ use super::condition::{Condition, Term};
 use super::domain::Domain;
 use super::formula::{Formula, FormulaId, Formulas, Relation};
 use super::ids::{ActionId, AgentId, GroupId, VariableId};
+use super::strategies::Reading;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Semantics {
@@ -128,6 +129,12 @@ pub enum Extension {
     GroupVariables(Vec<GroupId>),
     /// ETLK: its truth in the strategy space of these agents.
     Strategies(Vec<AgentId>),
+    /// Strategy Logic without memory. By slot, it has the first name that a variable is given.
+    Slk(Vec<String>),
+    /// SL[1G], after `#PR`, with the same.
+    OneGoal(Vec<String>),
+    /// An ordinary formula, in a reading that the user has asked for.
+    Reading(Reading),
 }
 
 /// One entry of the `Formulae` section.

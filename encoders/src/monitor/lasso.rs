@@ -109,7 +109,8 @@ impl Builder<'_, '_> {
             And(_) => self.circuit().all(operands),
             Or(_) => self.circuit().any(operands),
             Constant(_) | Proposition(_) | Red(_) | Not(_) | Implies(..) | Next(_) | Finally(_) | Globally(_)
-            | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => {
+            | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..)
+            | Strategy(..) | Same(..) => {
                 let (name, number) = (&copy.name, tableau.owed.len());
                 let (owed, promise) = (
                     self.monitor.latch(format!("{name}.owes{number}")),
@@ -128,9 +129,8 @@ impl Builder<'_, '_> {
                     }
                     Globally(_) => circuit.and(last, promise),
                     Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_)
-                    | Finally(_) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => {
-                        promise
-                    }
+                    | Finally(_) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..)
+                    | Same(..) => promise,
                 };
                 tableau.are_kept.push(circuit.implies(owed, if matches!(node, Next(_)) { last } else { holds }));
                 tableau.owed.push((owed, promise));

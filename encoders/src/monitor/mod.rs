@@ -151,7 +151,7 @@ impl Builder<'_, '_> {
             }
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_)
             | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..)
-            | Bound(..) | Same(..) => {
+            | Bound(..) | Strategy(..) | Same(..) => {
                 let copy = self.monitor.copy(source, false)?;
                 self.monitor.copies[copy.level].is_first = true;
                 self.monitor.advance(&copy, copy.state, Lit::FALSE);
@@ -177,7 +177,7 @@ impl Builder<'_, '_> {
             Related(_, relation, body) => self.related(relation, body, here)?,
             ref junction @ (Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_)
             | Finally(_) | Globally(_) | Until(..) | Release(..) | Timed(..) | Coalition(..)
-            | Bound(..) | Same(..)) => {
+            | Bound(..) | Strategy(..) | Same(..)) => {
                 debug_assert!(matches!(junction, And(_) | Or(_)), "the formula is not in normal form");
                 let operands: Vec<Lit> =
                     junction.operands().map(|id| self.holds(id, here)).collect::<Result<_, _>>()?;
@@ -236,7 +236,7 @@ impl Builder<'_, '_> {
             }
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_)
             | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..)
-            | Bound(..) | Same(..) => self.beside_tableau(&copy, body, along)?,
+            | Bound(..) | Strategy(..) | Same(..) => self.beside_tableau(&copy, body, along)?,
         };
         Ok(self.circuit().and(copy.is_active, holds))
     }

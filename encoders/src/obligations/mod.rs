@@ -29,7 +29,7 @@ pub struct Obligation<'a> {
 }
 
 impl<'a> Obligation<'a> {
-    fn new(name: &str, says: String, build: impl Fn() -> Violation + Sync + 'a) -> Self {
+    pub fn new(name: &str, says: String, build: impl Fn() -> Violation + Sync + 'a) -> Self {
         Obligation { name: name.into(), says, build: Box::new(build) }
     }
 }

@@ -85,7 +85,8 @@ impl Translator<'_> {
                 self.related(relation, target, self.quote(id)).negated_if(quantifier == Quantifier::All)
             }
             Coalition(group, goal) => !self.spoiled(group, goal, self.quote(id)),
-            Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) | Timed(..) | Bound(..) | Same(..) => {
+            Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) | Timed(..) | Bound(..) | Strategy(..)
+            | Same(..) => {
                 unreachable!("a state formula of a finite system was expected")
             }
         };
@@ -154,7 +155,9 @@ impl Translator<'_> {
             Until(left, right) => (positive, read(self, left, positive), right),
             Release(left, right) => (!positive, read(self, left, positive), right),
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Paths(..) | Timed(..)
-            | Related(..) | Coalition(..) | Bound(..) | Same(..) => unreachable!("a temporal operator was expected"),
+            | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => {
+                unreachable!("a temporal operator was expected")
+            }
         };
         (if is_until { Temporal::Until } else { Temporal::Release }, left, read(self, right, positive))
     }
@@ -191,7 +194,7 @@ impl Translator<'_> {
             }
             Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) => self.promised(id, positive, tableau),
             Constant(_) | Proposition(_) | Red(_) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..)
-            | Same(..) => unreachable!("these are state formulas"),
+            | Strategy(..) | Same(..) => unreachable!("these are state formulas"),
         };
         tableau.done.insert((id, positive), holds);
         holds

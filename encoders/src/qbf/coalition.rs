@@ -98,9 +98,8 @@ impl Builder<'_, '_> {
             Until(meanwhile, target) => self.reaches(play, meanwhile, target),
             // The normal form has `U` for `F`.
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Finally(_)
-            | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => {
-                Err(EncodingError::BeyondAtl)
-            }
+            | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..)
+            | Same(..) => Err(EncodingError::BeyondAtl),
         }
     }
 

@@ -24,7 +24,7 @@ pub fn survives_cutoff(system: &System, formula: FormulaId, verdict: bool) -> bo
             Constant(_) | Proposition(_) | Red(_) | And(_) | Or(_) | Next(_) | Paths(..) | Coalition(..) => {
                 [lacks, exceeds]
             }
-            Implies(..) | Timed(..) | Bound(..) | Same(..) => [true; 2],
+            Implies(..) | Timed(..) | Bound(..) | Strategy(..) | Same(..) => [true; 2],
         };
         doubts.insert(id, doubt);
     }

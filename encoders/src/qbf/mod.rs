@@ -225,7 +225,7 @@ impl Builder<'_, '_> {
                 })
             }
             Constant(_) | Proposition(_) | Red(_) | Implies(..) | Next(_) | Finally(_) | Globally(_) | Until(..)
-            | Release(..) | Timed(..) | Bound(..) | Same(..) => Err(EncodingError::BeyondAtl),
+            | Release(..) | Timed(..) | Bound(..) | Strategy(..) | Same(..) => Err(EncodingError::BeyondAtl),
         }
     }
 
@@ -266,7 +266,7 @@ impl Builder<'_, '_> {
                 }
                 Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_)
                 | Finally(_) | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..) | Coalition(..)
-                | Bound(..) | Same(..) => demands.push(self.holds(id, state, scope)?),
+                | Bound(..) | Strategy(..) | Same(..) => demands.push(self.holds(id, state, scope)?),
             }
         }
         if scope.is_fair {
@@ -317,7 +317,7 @@ impl Builder<'_, '_> {
             Globally(always) => (always, None),
             Release(release, always) => (always, Some(release)),
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Finally(_) | Paths(..)
-            | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => (body, None),
+            | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => (body, None),
         };
         // A fair path has a stretch to each fairness condition, and one back to where the first ended.
         let stretches = if scope.is_fair { self.fairness.len() + 1 } else { 1 };

@@ -37,6 +37,6 @@ fn condition(system: &System, formulas: &Formulas, id: FormulaId) -> Option<Cond
         And(_) => operands().map(Condition::And),
         Or(_) => operands().map(Condition::Or),
         Implies(..) | Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..)
-        | Related(..) | Coalition(..) | Bound(..) | Same(..) => None,
+        | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => None,
     }
 }

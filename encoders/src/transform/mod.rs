@@ -9,5 +9,5 @@ mod symmetry;
 pub use clocks::{Discretisation, Event, Fraction, region_system};
 pub use confinement::confined;
 pub use quotient::{Partition, quotient};
-pub use strategies::{Ability, ActionTable, Situation, Starts, StrategySpace};
+pub use strategies::{Ability, ActionTable, Situation, Starts, StrategySpace, cut_to, sufficient};
 pub use symmetry::{Preserved, Symmetry, symmetries};

@@ -328,7 +328,7 @@ impl<'a> Unrolling<'a> {
             Not(body) => !self.evaluate(formulas, body, state),
             ref junction @ (And(_) | Or(_) | Implies(..) | Next(_) | Finally(_) | Globally(_) | Until(..)
             | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..)
-            | Same(..)) => {
+            | Strategy(..) | Same(..)) => {
                 debug_assert!(matches!(junction, And(_) | Or(_)), "the formula is not in normal form");
                 let operands = junction.operands().map(|operand| self.evaluate(formulas, operand, state));
                 let operands: SmallVec<[Lit; 4]> = operands.collect();

@@ -1,12 +1,12 @@
 //! A formula as MCMAS prints it: with `&&` and `||`, and with parentheses around each operator.
 
-use episat_encoders::logic::{Formula, FormulaId, Horizon, Quantifier, Relation, Specification, System};
+use episat_encoders::logic::{Extension, Formula, FormulaId, Horizon, Quantifier, Relation, Specification, System};
 
 /// One in a logic that MCMAS lacks stays as it was written.
 pub fn formula_text(system: &System, specification: &Specification) -> String {
     let mut text = String::new();
     match write(system, specification.formula, &mut text) {
-        Some(()) if specification.extension.is_none() => text,
+        Some(()) if matches!(specification.extension, None | Some(Extension::Reading(_))) => text,
         _ => specification.text.clone(),
     }
 }
@@ -31,7 +31,7 @@ fn write(system: &System, id: FormulaId, text: &mut String) -> Option<()> {
         Globally(body) => around(&format!("({quantifier}G "), &[body], ""),
         Until(left, right) => around(&format!("{quantifier}("), &[left, right], " U "),
         Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Release(..) | Paths(..)
-        | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => None,
+        | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => None,
     };
     match formulas[id] {
         Constant(value) => around(&value.to_string(), &[], ""),
@@ -69,6 +69,7 @@ fn write(system: &System, id: FormulaId, text: &mut String) -> Option<()> {
         | Release(..)
         | Timed(..)
         | Bound(..)
+        | Strategy(..)
         | Same(..) => temporal("", id),
     }
 }

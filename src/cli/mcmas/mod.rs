@@ -7,10 +7,10 @@ mod states;
 use std::ffi::OsString;
 use std::time::Instant;
 
-use episat_encoders::logic::System;
+use episat_encoders::logic::{Condition, System, each_condition};
 
 use super::output::{print, report, warn};
-use super::{exit, load, simulate};
+use super::{exit, load_as, simulate};
 use crate::api::{Checker, Model};
 use crate::evidence::{Hazard, Subject};
 use crate::semantics::Stepper;
@@ -52,12 +52,16 @@ fn line(text: impl std::fmt::Display) -> Result<(), Error> {
 fn read_and_check(flags: &Flags) -> Result<u8, Error> {
     let (start, name) = (Instant::now(), flags.file.display());
     line(format_args!("episat {}, with the command line of MCMAS\n", env!("CARGO_PKG_VERSION")))?;
-    let model = match load(&flags.file, &[]) {
+    let model = match load_as(&flags.file, &[], &flags.reading) {
         Err(error) if !error.diagnostics().is_empty() => {
             return line(format_args!("{name} has error(s).")).and(Err(error));
         }
         other => other?,
     };
+    flags.notes.iter().for_each(|note| warn(format_args!("warning: {note}")));
+    if flags.refuses_subsets {
+        refuse_subsets(&model.problem.system)?;
+    }
     line(format_args!("{name} has been parsed successfully.\nGlobal syntax checking...\nDone"))?;
     if flags.simulates || flags.deadlock || flags.overflow || flags.exports_model {
         model.problem.require_no_clocks("each of -s, -k, -a and -exportmodel")?;
@@ -92,6 +96,30 @@ fn read_and_check(flags: &Flags) -> Result<u8, Error> {
     states.iter().try_for_each(|states| line(format_args!("number of reachable states = {states}")))?;
     run.checker.finish()?;
     Ok(if run.is_incomplete { exit::UNKNOWN } else { exit::SUCCESS })
+}
+
+/// The flag `-n`.
+fn refuse_subsets(system: &System) -> Result<(), Error> {
+    let (mut all, mut found) = (system.clone(), None);
+    let mut look_at = |condition: &Condition| {
+        condition.each_atom(&mut |atom| {
+            let size = |variable: usize| system.variables[variable].domain.names().len();
+            found = found.or(if let Condition::SameName(a, b) = *atom {
+                (size(a) != size(b)).then_some((a, b))
+            } else {
+                None
+            });
+        });
+    };
+    each_condition(&mut all, |condition| look_at(condition));
+    let others = system.propositions.iter().map(|own| &own.condition).chain(system.agents.iter().map(|own| &own.red));
+    others.chain(&system.definitions).for_each(look_at);
+    let Some((a, b)) = found else { return Ok(()) };
+    Err(Error::input(format!(
+        "with -n, {} cannot be compared with {}, which has other values",
+        system.full_name(a),
+        system.full_name(b)
+    )))
 }
 
 struct Run<'a> {
@@ -148,6 +176,9 @@ impl<'a> Run<'a> {
         } else {
             let text = formula_text::formula_text(system, &system.specifications[number - 1]);
             line(format_args!("  Formula number {number}: {text}, is {verdict} in the model"))?;
+        }
+        if let Some(tables) = outcome.shown_tables().filter(|_| flags.prints_witnesses) {
+            print(|out| write!(out, "  It is {}", outcome.verdict).and_then(|()| tables.write_text(usize::MAX, out)))?;
         }
         let Some(witness) = &outcome.witness else { return Ok(()) };
         if !flags.is_quiet {

@@ -1,5 +1,6 @@
 //! The engine `bdd`: all reachable states as a decision diagram, and labelling within them.
 
+mod dialects;
 mod strategy_problem;
 
 use std::cell::OnceCell;
@@ -7,6 +8,8 @@ use std::cell::OnceCell;
 use episat_encoders::logic::{Extension, FormulaId, Normaliser, VariableId};
 use rustc_hash::FxHashMap;
 
+use super::dialects::Dialect;
+use super::search::whole_graph;
 use super::{Engine, Prover, Reachability, StateLister, Synthesizer, goal_to_show};
 use crate::evidence::{Evidence, Fact, Hazard, Witness};
 use crate::semantics::{GaveUp, State, StateId};
@@ -16,6 +19,7 @@ use crate::symbolic::{
 use crate::task::{
     Budget, Error, Explaining, Failure, Method, Options, Outcome, Problem, StateList, replayed, witness_in,
 };
+pub use dialects::takes_dialect;
 pub use strategy_problem::{StrategyProblem, Trial};
 
 /// In recursive calls: what may be spent on strategies that nobody has asked for.
@@ -212,6 +216,21 @@ impl StateLister for Bdd<'_> {
 
 impl Synthesizer for Bdd<'_> {
     fn synthesise(&mut self, formula: usize, problem: &Problem, budget: &Budget) -> Result<Outcome, Failure> {
+        if problem.dialect(formula).is_some() {
+            let dialect = Dialect { problem, formula, options: self.symbolic.options, engine: Method::Bdd, budget };
+            return match if takes_dialect(problem, formula) {
+                dialect.symbolically(self.explored(budget)?)?
+            } else {
+                None
+            } {
+                Some(outcome) => Ok(outcome),
+                // In a race, `search` does the same.
+                None if dialect.options.engine == Method::Auto => {
+                    Err(GaveUp::Because("it needs the states one by one".into()).into())
+                }
+                None => dialect.on_diagrams(&whole_graph(problem, budget)?),
+            };
+        }
         let Some(Extension::GroupVariables(variables)) = &problem.specification(formula).extension else {
             let strategic = StrategyProblem::within(problem, formula, self.explored(budget)?)?;
             return strategic.decide(self.symbolic.options, budget);

@@ -140,7 +140,7 @@ impl<'a> StrategyProblem<'a> {
                 Bound(_, 0, _) => {}
                 Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_)
                 | Finally(_) | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..)
-                | Coalition(..) | Bound(..) | Same(..) => pending.extend(formulas[id].operands()),
+                | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => pending.extend(formulas[id].operands()),
             }
         }
         (0..self.tables.len()).filter(|&at| agents.contains(&self.tables[at].agent)).collect()

@@ -2,29 +2,37 @@
 //!
 //! The goal is universal, so a counterexample refutes every strategy that allows its steps. The solver learns that one
 //! of them must go. A guess with no counterexample has been checked on all reachable states of the model that follows it.
+//! For SLK and uniform strategies, the same is done on a quantified circuit.
 
-use episat_encoders::logic::ActionId;
+mod expansion;
+
+use episat_encoders::logic::{ActionId, Extension};
 use episat_encoders::transform::{Ability, ActionTable, Starts};
 use episat_solver_adapters::sat::{Assignment, SatSolver};
 use rustc_hash::FxHashSet;
 
 use super::bdd::{StrategyProblem, Trial};
+use super::dialects::Dialect;
+use super::search::whole_graph;
 use super::setup::Setup;
 use super::{Engine, Synthesizer, decisive};
 use crate::evidence::{UniformStrategy, Witness};
-use crate::semantics::{GaveUp, InitialStates, JointAction, Stepper, advance};
+use crate::semantics::{GaveUp, Graph, InitialStates, JointAction, Stepper, advance};
 use crate::task::{Budget, Failure, Method, Outcome, Problem};
+pub(super) use expansion::Expansion;
 
 /// How many joint actions are tried to see whether another action makes the same step.
 const MOST_ALTERNATIVES: usize = 64;
 
 pub(super) struct Cegis<'a> {
     pub setup: &'a Setup,
+    /// For SLK and uniform strategies, once one has needed it.
+    pub graph: Option<Graph>,
 }
 
 impl Engine for Cegis<'_> {
     fn decide(&mut self, _: usize, _: &Budget) -> Result<Outcome, Failure> {
-        Err(GaveUp::Because("this engine takes only ETLK formulas".into()).into())
+        Err(GaveUp::Because("this engine takes only ETLK formulas, SLK and uniform strategies".into()).into())
     }
 
     fn as_synthesizer(&mut self) -> Option<&mut dyn Synthesizer> {
@@ -34,6 +42,14 @@ impl Engine for Cegis<'_> {
 
 impl Synthesizer for Cegis<'_> {
     fn synthesise(&mut self, formula: usize, problem: &Problem, budget: &Budget) -> Result<Outcome, Failure> {
+        if let Some(extension) = problem.dialect(formula) {
+            if let Extension::OneGoal(_) = extension {
+                problem.require_plain(formula)?;
+            }
+            let graph = self.graph.take().map_or_else(|| whole_graph(problem, budget), Ok)?;
+            let dialect = Dialect { problem, formula, options: &self.setup.options, engine: Method::Cegis, budget };
+            return dialect.by_translation(self.graph.insert(graph), |_| Expansion::new(self.setup, budget));
+        }
         let ability = &StrategyProblem::universal_ability(&problem.system, problem.specification(formula).formula)?;
         if !problem.has_initial_state(budget)? {
             return Ok(Outcome::vacuous(false, Method::Cegis));

@@ -43,10 +43,11 @@ impl<'a> Enumeration<'a> {
             Proposition(proposition) => Some((Proposition(proposition), model.propositions[proposition])),
             Red(agent) => Some((Red(agent), model.red[agent])),
             Constant(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_) | Globally(_) | Until(..)
-            | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => None,
+            | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..)
+            | Same(..) => None,
         };
         let (atoms, gates): (Vec<_>, Vec<_>) = system.formulas.subformulas(&roots).into_iter().filter_map(gate).unzip();
-        let draft = Draft::new(system, problem.has_coalition());
+        let draft = Draft::new(system, problem.needs_actions());
         let simulator = Simulator::new(problem, Netlist::new(&model.circuit), &gates, &draft.store);
         Enumeration {
             problem,

@@ -14,6 +14,7 @@ use std::cell::OnceCell;
 use episat_encoders::logic::{Extension, Formula, FormulaId};
 use rustc_hash::FxHashMap;
 
+use super::dialects::Dialect;
 use super::games::{as_game, can_be_played, won};
 use super::labelled::{LabelledGraph, find_in};
 use super::{Engine, Reachability, Synthesizer, refuted_at};
@@ -87,6 +88,12 @@ impl<'a> Search<'a> {
     }
 }
 
+/// All reachable states, for those who have no engine that keeps them.
+pub fn whole_graph(problem: &Problem, budget: &Budget) -> Result<Graph, GaveUp> {
+    let mut enumeration = Enumeration::new(problem);
+    enumeration.run(usize::MAX, budget).map(|_| enumeration.into_graph())
+}
+
 fn holds_in<'a>(
     problem: &'a Problem,
     id: FormulaId,
@@ -110,7 +117,7 @@ fn holds_in<'a>(
         }
         Implies(premise, conclusion) => !of(premise)? || of(conclusion)?,
         Coalition(..) | Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..)
-        | Related(..) | Bound(..) | Same(..) => {
+        | Related(..) | Bound(..) | Strategy(..) | Same(..) => {
             let (group, aim) = as_game(problem, id).ok_or(GaveUp::Because("internal error: this is no game".into()))?;
             let mut game = games.remove(&id).map_or_else(|| Game::new(problem, id, group, aim, budget), Ok)?;
             let is_won = game.is_won(state, budget)?;
@@ -146,6 +153,10 @@ impl Engine for Search<'_> {
 
 impl Synthesizer for Search<'_> {
     fn synthesise(&mut self, formula: usize, problem: &Problem, budget: &Budget) -> Result<Outcome, Failure> {
+        if problem.dialect(formula).is_some() {
+            return Dialect { problem, formula, options: self.options, engine: Method::Search, budget }
+                .on_diagrams(self.whole_graph(budget)?);
+        }
         let (specification, lists_all) = (problem.specification(formula), self.options.lists_valuations);
         let variable = match specification.extension {
             Some(Extension::GroupVariables(ref all))

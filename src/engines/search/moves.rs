@@ -57,7 +57,7 @@ fn gate(problem: &Problem, circuit: &mut Circuit, id: FormulaId) -> Lit {
         Or(_) => circuit.any(operands),
         Implies(..) => circuit.implies(operands[0], operands[1]),
         And(_) | Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..)
-        | Coalition(..) | Bound(..) | Same(..) => {
+        | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => {
             debug_assert!(!problem.system.formulas.is_modal(id), "an aim has a modality");
             circuit.all(operands)
         }

@@ -57,6 +57,8 @@ pub struct Simulator<const N: usize> {
     next: Vec<Wire>,
     in_range: Wire,
     actors: Vec<Actor>,
+    /// A uniform strategy may have to take an action that makes no difference, for the sake of another state.
+    takes_every_action: bool,
     /// By rule that has any.
     rivals: Vec<Vec<Rival>>,
     marks: Values<N>,
@@ -118,6 +120,7 @@ impl<const N: usize> Simulator<N> {
             next,
             in_range,
             actors,
+            takes_every_action: problem.has_dialect(),
             rivals,
             open: vec![Vec::new(); Self::LANES],
             successors: Vec::new(),
@@ -200,6 +203,7 @@ impl<const N: usize> Simulator<N> {
                 let allowed = both(Self::allowed(&self.values, offer), used);
                 // A coalition's members differ in the moves that they can block, even in those that change nothing.
                 let matters = match (actor.agent, offer.taken) {
+                    _ if self.takes_every_action => [!0; N],
                     (None, _) => [!0; N],
                     (_, NEVER) => [0; N],
                     (_, taken) => self.marks.get(taken),

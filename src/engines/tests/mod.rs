@@ -3,6 +3,7 @@
 #[allow(dead_code)]
 #[path = "../../../tests/property/conditions.rs"]
 mod conditions;
+mod dialects;
 #[allow(dead_code)]
 #[path = "../../../tests/property/formulas.rs"]
 mod formulas;

@@ -11,7 +11,7 @@ use super::eliminate::Eliminator;
 use crate::task::Failure;
 
 /// In gates. A set is swept when it has grown to so many, and from then on whenever it has grown by half.
-const FIRST_SWEEP: usize = if cfg!(test) { 0 } else { 300 };
+const FIRST_SWEEP: usize = if cfg!(test) { 1 } else { 300 };
 
 /// A union of cofactors.
 struct Union {

@@ -25,7 +25,9 @@ pub(super) fn check_logic(formulas: &Formulas, roots: &[FormulaId]) -> Result<()
         Paths(_, _, body) => formulas[body].operands().any(|operand| formulas.is_path(operand)),
         Coalition(..) => true,
         Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_)
-        | Globally(_) | Until(..) | Release(..) | Timed(..) | Related(..) | Bound(..) | Same(..) => false,
+        | Globally(_) | Until(..) | Release(..) | Timed(..) | Related(..) | Bound(..) | Strategy(..) | Same(..) => {
+            false
+        }
     };
     match formulas.subformulas(roots).iter().any(is_beyond) {
         true => Err(EncodingError::BeyondCtl.into()),
@@ -75,7 +77,7 @@ impl Labels {
             Related(_, relation, _) => self.related(sets, relation, operands[0], subformula)?,
             Paths(..) if !self.fairness.is_empty() || sets.problem.is_deadlock_free(&sets.budget)? => Lit::TRUE,
             Implies(..) | Finally(_) | Globally(_) | Release(..) | Paths(..) | Timed(..) | Coalition(..)
-            | Bound(..) | Same(..) => self.forever(sets, operands[0], subformula)?,
+            | Bound(..) | Strategy(..) | Same(..) => self.forever(sets, operands[0], subformula)?,
         };
         let set = sets.step.circuit.and(set, self.states);
         Ok(*self.sets.entry(id).or_insert(set))

@@ -11,7 +11,7 @@ use episat_encoders::formats::aiger::Functions;
 use episat_encoders::obligations::signals::Numbering;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
-use super::{Document, StoredFormat};
+use super::{Document, StoredFormat, Tables};
 use crate::semantics::State;
 pub use discharge::{Discharge, Recipient, Refusal};
 pub use verify::Verifier;
@@ -47,6 +47,13 @@ pub enum Evidence {
         views: BTreeMap<String, Vec<State>>,
         exact: ClaimProof,
         claims: ClaimProof,
+    },
+    /// For Strategy Logic and uniform strategies: those that the formula opens with. Uniform protocols come with a proof
+    /// in the model that follows them.
+    Tables {
+        strategy: Tables,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        claims: Option<ClaimProof>,
     },
 }
 
@@ -98,6 +105,7 @@ impl Evidence {
             Evidence::Claims(_) => "claims",
             Evidence::Invariant(_) => "invariant",
             Evidence::Strategies { .. } => "strategies",
+            Evidence::Tables { .. } => "tables",
         }
     }
 }

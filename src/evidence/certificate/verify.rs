@@ -5,7 +5,9 @@ use std::cell::OnceCell;
 use episat_encoders::formats::aiger::Dialect;
 use episat_encoders::logic::{Extension, Goal, Meaning, System};
 use episat_encoders::monitor::{Monitor, Task};
-use episat_encoders::obligations::{Proof, inductive_invariant, no_deadlock, only_initial_state};
+use episat_encoders::obligations::{
+    Obligation, Proof, Violation, inductive_invariant, no_deadlock, only_initial_state,
+};
 use episat_encoders::transform::{Discretisation, StrategySpace};
 use episat_encoders::transition::TransitionSystem;
 use episat_encoders::unroll::Limits;
@@ -14,8 +16,8 @@ use super::discharge::{Recipient, Refusal};
 use super::views::{action_tables, views_are_exact};
 use super::{ClaimProof, Evidence, Invariant};
 
-use crate::evidence::{Claim, Document, Replayed, Subject, replay};
-use crate::semantics::holds;
+use crate::evidence::{Claim, Document, Replayed, Subject, Tables, replay};
+use crate::semantics::{GaveUp, holds};
 
 /// A system, whose circuit is compiled when it is first needed.
 pub struct Verifier<'a> {
@@ -59,8 +61,37 @@ impl<'a> Verifier<'a> {
                 let space = StrategySpace::new(system.clone(), specification.formula, &tables, &[]);
                 Verifier::new(&space.system).by_claims(0, verdict, claims, "", recipient)
             }
+            (Evidence::Tables { strategy, claims }, _) => {
+                let is_own = |own: usize| system.specifications[own].formula == specification.formula;
+                let position = strategy.position(system).map_err(Refusal::Invalid)?;
+                demand(is_own(position) && strategy.verdict == verdict, "its strategies are for something else")?;
+                self.by_tables(formula, strategy, claims.as_ref(), recipient)
+            }
             _ => demand(false, "its kind of evidence does not fit the formula"),
         }
+    }
+
+    fn by_tables(
+        &self,
+        formula: usize,
+        tables: &Tables,
+        claims: Option<&ClaimProof>,
+        recipient: &dyn Recipient,
+    ) -> Result<(), Refusal> {
+        if let Some((claims, smaller)) =
+            claims.zip(tables.smaller_model(self.system, formula).map_err(Refusal::Invalid)?)
+        {
+            return Verifier::new(&smaller).by_claims(formula, true, claims, "", recipient);
+        }
+        let violation = match tables.violation(self.system, formula, recipient.allowance()) {
+            Err(Refusal::GaveUp(GaveUp::Because(reason))) => return Err(Refusal::Invalid(reason)),
+            other => other?,
+        };
+        let says = "the verdict stands whichever strategies the other side has";
+        let obligation = |Violation { circuit, root }| {
+            Obligation::new("strategies", says.into(), move || Violation { circuit: circuit.clone(), root })
+        };
+        recipient.take("", &Vec::from_iter(violation.map(obligation)))
     }
 
     fn by_claims(

@@ -45,7 +45,9 @@ impl Operators {
                     found.universal |= (quantifier == Quantifier::All) == positive;
                     found.existential |= (quantifier == Quantifier::All) != positive;
                 }
-                Formula::Coalition(..) | Formula::Bound(..) | Formula::Same(..) => found.strategic = true,
+                Formula::Coalition(..) | Formula::Bound(..) | Formula::Strategy(..) | Formula::Same(..) => {
+                    found.strategic = true
+                }
                 Formula::Constant(_) | Formula::Proposition(_) | Formula::Red(_) | Formula::And(_) | Formula::Or(_) => {
                 }
                 Formula::Next(_)

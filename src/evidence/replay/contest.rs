@@ -70,7 +70,7 @@ impl Contest {
             (
                 Some(
                     Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Release(..)
-                    | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..),
+                    | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..),
                 ),
                 _,
             ) => return None,
@@ -104,7 +104,9 @@ impl Parts {
             }
             Implies(left, right) => (vec![part(left, true), part(right, false)], false),
             Constant(_) | Proposition(_) | Red(_) | Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..)
-            | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => return Parts::None,
+            | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => {
+                return Parts::None;
+            }
         };
         if is_conjunction == fact.holds || parts.len() == 1 { Parts::All(parts) } else { Parts::Any(parts) }
     }

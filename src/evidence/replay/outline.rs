@@ -133,7 +133,7 @@ impl Builder<'_> {
             Related(quantifier, relation, body) if is_some(quantifier) => {
                 Related(Quantifier::Some, relation, signed(body, holds))
             }
-            Paths(..) | Related(..) | Timed(..) | Coalition(..) | Bound(..) | Same(..) => {
+            Paths(..) | Related(..) | Timed(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => {
                 return self.leaf(id, holds, in_fairness);
             }
         };

@@ -45,7 +45,8 @@ impl<'a> Shown<'a> {
                 Proposition(proposition) => Some(holds(system, &system.propositions[proposition].condition, state)),
                 Red(agent) => Some(holds(system, &system.agents[agent].red, state)),
                 Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_) | Globally(_) | Until(..)
-                | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => None,
+                | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..)
+                | Same(..) => None,
             }),
         };
         value == Some(fact.holds)

@@ -110,9 +110,8 @@ impl<'a> Evaluation<'a> {
             Paths(_, _, body) => self.some_path(Interval::ALWAYS, (body, positive)),
             Timed(_, interval, body) => self.some_path(interval, (body, positive)),
             Related(_, relation, body) => self.related(relation, (body, positive)),
-            Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) | Coalition(..) | Bound(..) | Same(..) => {
-                by_class(&|_| false)
-            }
+            Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) | Coalition(..) | Bound(..) | Strategy(..)
+            | Same(..) => by_class(&|_| false),
         }
     }
 
@@ -135,7 +134,7 @@ impl<'a> Evaluation<'a> {
             Until(left, right) => (positive, Some(left), right),
             Release(left, right) => (!positive, Some(left), right),
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) => return false,
-            Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => return false,
+            Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => return false,
         };
         let (left, right) = (left.map(|left| (left, positive)), Some((right, positive)));
         // What must hold on the way, where it must, and what ends the path.

@@ -6,7 +6,8 @@ use super::syntax_errors::{describe_found, foreign_name, foreign_symbol, if_then
 use crate::ispl::syntax::formula_syntax::{FormulaParser, Logic};
 use crate::ispl::syntax::token::*;
 
-const SUPPORTED: &str = "the logics are CTL and ATL (no prefix), `LTL` and `CTL*`, each with knowledge";
+const SUPPORTED: &str =
+    "the logics are CTL and ATL (no prefix), `LTL` and `CTL*`, each with knowledge, and Strategy Logic";
 /// A reading is spelled out in at most this many tokens.
 const LONGEST_READING: u32 = 60;
 
@@ -51,7 +52,8 @@ impl FormulaParser<'_, '_> {
         if token.kind() & AGENT_NAME != 0 && next == DOT {
             return self.reject_member(at + 2);
         }
-        let (message, help) = match (token, self.logic) {
+        let logic = if self.logic.is_strategy_logic() { Logic::Branching } else { self.logic };
+        let (message, help) = match (token, logic) {
             (K | GK | DK | GCK, _) | (O, Logic::Branching) => {
                 let who = if matches!(token, K | O) { "agent" } else { "group" };
                 (format!("{name} needs a name and a formula"), format!("write `{}({who}, f)`", tokens.text(at)))
@@ -154,7 +156,7 @@ impl FormulaParser<'_, '_> {
             ("CK", _) => ("common knowledge", "GCK"),
             ("EK", _) => ("what everyone knows", "GK"),
             ("D", OPEN) => ("distributed knowledge", "DK"),
-            ("<", LESS) if !self.is_strategic => return self.doubled_coalition(at),
+            ("<", LESS) if !self.is_strategic && !self.logic.is_strategy_logic() => return self.doubled_coalition(at),
             _ => return None,
         };
         Some((format!("`{}` is not an operator", self.text(at)), format!("for {meaning} write `{operator}(group, f)`")))
@@ -174,7 +176,9 @@ impl FormulaParser<'_, '_> {
             false => ("group", ", with a group from the Groups section"),
         };
         let place = if self.logic == Logic::Branching { "" } else { " in a formula with no prefix" };
-        let help = format!("write `<{group}>{temporal}`{place}{source}; double brackets belong to ETLK");
+        let help = format!(
+            "write `<{group}>{temporal}`{place}{source}; double brackets belong to ETLK, or need bindings as in Strategy Logic"
+        );
         Some(("a coalition stands in single angle brackets".to_string(), help))
     }
 
@@ -186,7 +190,21 @@ impl FormulaParser<'_, '_> {
             ("same", "(", _, false) => ("`same` belongs to ETLK", prefix),
             ("exists" | "forall", _, ".", false) => ("`exists` and `forall` belong to ETLK", prefix),
             ("exists" | "forall", .., true) => ("expected a variable and a dot", "write `exists x . f`"),
-            ("<", "<", _, false) => ("`<<group>>` belongs to ETLK, and Strategy Logic is not supported", prefix),
+            ("<", "<", ..) | ("[", "[", ..) if self.logic.is_strategy_logic() => {
+                ("expected one variable in double brackets", "write `<<x>>` or `[[x]]`")
+            }
+            ("<", "<", _, false) | ("[", "[", ..) => {
+                ("Strategy Logic cannot follow `LTL`, `CTL*` or `ETLK(g)`", "use no prefix, or `#PR`")
+            }
+            ("#", "pr" | "Pr", ..) | ("PR", "<" | "[", ..) => {
+                ("the tag for perfect recall is `#PR`", "write it with `#`, in capitals")
+            }
+            ("[", ..) if self.logic.is_strategy_logic() => {
+                ("expected one variable in double brackets", "write `<<x>>` or `[[x]]`")
+            }
+            ("GF" | "FG", ..) if self.logic != Logic::Branching => ("these are two operators", "write `G F` or `F G`"),
+            ("#", "PR", ..) => ("`#PR` can only start a formula", "move it to the front"),
+            ("SL" | "SLK", ..) => ("Strategy Logic has no such prefix", "use none, or `#PR` for perfect recall"),
             ("<", "<", _, true) => {
                 ("expected `<<group>>` and then `X`, `F`, `G` or `(f U g)`", "write for example `<<group>>F f`")
             }
@@ -198,9 +216,6 @@ impl FormulaParser<'_, '_> {
     fn unsupported_construct(&self, at: u32) -> Option<(u32, &'static str)> {
         let text = |offset| self.text(at + offset);
         Some(match (text(0), text(1), text(2)) {
-            ("[", "[", _) | ("#", "PR", _) | ("SL" | "SLK", ..) => {
-                (at, "Strategy Logic (`<<x>>`, `[[x]]`) is not supported")
-            }
             ("LDL" | "LDLf" | "LDLK" | "CDL" | "CDLK", ..) => (at, "dynamic logic (LDL, CDL*) is not supported"),
             ("T" | "Tp" | "Tc" | "Trust", "(", _) => (at, "the trust operators are not supported"),
             ("C" | "CC" | "SCC" | "WCC" | "Fu", "(", _) => (at, "the commitment operators are not supported"),

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use episat_encoders::logic::{Formula, FormulaId, Horizon, Quantifier, Relation};
+use episat_encoders::logic::{Formula, FormulaId, Horizon, Quantifier, Relation, Strategic};
 
 use super::chain::{self, Side};
 use super::resolver::Resolver;
@@ -24,7 +24,11 @@ impl Resolver<'_, '_> {
     pub fn fairness_formula(&mut self, span: Span) -> Option<FormulaId> {
         let help = "write a formula with no prefix; it must hold infinitely often on a fair path";
         if formula_syntax::split_prefix(span, self.report, &self.names.propositions).0 != Logic::Branching {
-            self.report.error_with_help(span.start, "a Fairness formula cannot be LTL or CTL*", help);
+            self.report.error_with_help(
+                span.start,
+                "a Fairness formula cannot be LTL or CTL*, or of Strategy Logic",
+                help,
+            );
             return None;
         }
         let formula = self.formula(span);
@@ -45,7 +49,14 @@ impl Resolver<'_, '_> {
         };
         let dialect = (logic, self.extension.is_some());
         let mut stack = Vec::new();
-        for step in formula_syntax::postfix(dialect, body, &self.names.propositions, self.report)? {
+        let steps = formula_syntax::postfix(dialect, body, &self.names.propositions, self.report)?;
+        if logic.is_strategy_logic() {
+            if self.has_clocks {
+                return self.not_with_clocks(span, "Strategy Logic");
+            }
+            self.check_bindings(&steps, logic)?;
+        }
+        for step in steps {
             if self.report.is_full() {
                 return None;
             }
@@ -59,7 +70,7 @@ impl Resolver<'_, '_> {
         }
         let formula = self.finish(stack.pop()?);
         match logic {
-            Logic::Ltl => Some(self.on_all_paths(formula)),
+            Logic::Ltl | Logic::OneGoal => Some(self.on_all_paths(formula)),
             _ => Some(self.require_state_formula(formula, body)),
         }
     }
@@ -90,7 +101,19 @@ impl Resolver<'_, '_> {
         };
         // After an unknown name any stand-in will do, since the system is not handed out.
         let formula = match operator {
+            Operator::Temporal(kind) if logic == Logic::Slk => {
+                let body = temporal(self, kind)?;
+                Formula::Strategy(Strategic::Play, self.system.formulas.add(body))
+            }
             Operator::Temporal(kind) => temporal(self, kind)?,
+            Operator::Choose(quantifier, slot) => {
+                let body = pop(self)?;
+                Formula::Strategy(Strategic::Choose(quantifier, slot), self.in_sentence(body, logic))
+            }
+            Operator::Bind(slot) => {
+                let body = pop(self)?;
+                Formula::Strategy(Strategic::Bind(self.find_agent(at + 1)?, slot), self.in_sentence(body, logic))
+            }
             Operator::Ctl(quantifier, kind) => {
                 let body = temporal(self, kind)?;
                 let body = self.system.formulas.add(body);
@@ -129,6 +152,14 @@ impl Resolver<'_, '_> {
             }
         };
         Some(Operand { shape: Shape::Finished(self.system.formulas.add(formula)), depth })
+    }
+
+    /// After `#PR`, what follows the last quantifier or binding is a goal.
+    fn in_sentence(&mut self, body: FormulaId, logic: Logic) -> FormulaId {
+        match logic == Logic::OneGoal && !matches!(self.system.formulas[body], Formula::Strategy(..)) {
+            true => self.system.formulas.add(Formula::Strategy(Strategic::Play, body)),
+            false => body,
+        }
     }
 
     fn atomic_formula(&mut self, at: u32) -> Option<Formula> {

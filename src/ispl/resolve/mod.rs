@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod assignment;
+mod bindings;
 mod chain;
 mod clocks;
 mod comparison;

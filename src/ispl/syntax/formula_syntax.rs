@@ -15,6 +15,16 @@ pub enum Logic {
     Branching,
     Ltl,
     CtlStar,
+    /// No prefix, but a quantifier or a binding of Strategy Logic.
+    Slk,
+    /// After `#PR`.
+    OneGoal,
+}
+
+impl Logic {
+    pub fn is_strategy_logic(self) -> bool {
+        matches!(self, Logic::Slk | Logic::OneGoal)
+    }
 }
 
 /// A step of the postfix form. `at` is its first token, from which the names in it are found.
@@ -59,6 +69,10 @@ pub enum Operator {
     Same(usize),
     /// `<<group>>`.
     Ability(Temporal, usize),
+    /// `<<x>>` and `[[x]]` of Strategy Logic, with the slot of x.
+    Choose(Quantifier, usize),
+    /// `(agent, x)`, with the same.
+    Bind(usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,8 +86,20 @@ pub enum Temporal {
 const UNTIL: Operator = Operator::Temporal(Temporal::Until);
 
 impl Operator {
-    fn binding_power(self) -> u8 {
+    pub fn operand_count(self) -> usize {
         match self {
+            Operator::Atom | Operator::Same(_) => 0,
+            Operator::And | Operator::Or | Operator::Implies | UNTIL => 2,
+            Operator::Ctl(_, Temporal::Until)
+            | Operator::Coalition(Temporal::Until)
+            | Operator::Ability(Temporal::Until, _) => 2,
+            _prefix => 1,
+        }
+    }
+
+    fn binding_power(self, logic: Logic) -> u8 {
+        match self {
+            UNTIL if logic.is_strategy_logic() => 0,
             Operator::Binder(..) => 0,
             Operator::Implies => 1,
             Operator::Or => 2,
@@ -106,7 +132,7 @@ pub struct FormulaParser<'p, 'a> {
     pending: Vec<Pending>,
     /// The operands that a reader would take to be shorter.
     surprises: Vec<Span>,
-    /// The names that `exists` and `forall` have bound here, by slot.
+    /// The names that quantifiers have bound here, by slot.
     bound: Vec<Token>,
 }
 
@@ -117,9 +143,32 @@ pub fn split_prefix(span: Span, report: &Report, propositions: &FxHashMap<Token,
         [LTL, DOT, ..] => (Logic::Branching, 0),
         [LTL, ..] => (Logic::Ltl, 1),
         [CTL, TIMES, ..] => (Logic::CtlStar, 2),
+        [STRAY, _, ..] if report.tokens.text(span.start) == "#" && report.tokens.text(span.start + 1) == "PR" => {
+            (Logic::OneGoal, 2)
+        }
+        _ if has_strategy_operator(report.tokens.within(span)) => (Logic::Slk, 0),
         _ => (Logic::Branching, 0),
     };
     (logic, Span { start: span.start + length, end: span.end })
+}
+
+/// `<<g>>F p` alone is taken for a coalition in the wrong brackets, and `Knows(a, p)` for a wrong word.
+fn has_strategy_operator(tokens: &[Token]) -> bool {
+    let starts_binding = |at: usize| {
+        let follows_word = at > 0
+            && tokens[at - 1].is_name()
+            && !matches!(tokens[at - 1], X | F | G | U | AX | EX | AF | EF | AG | EG | AY | EY | AH | EP);
+        !follows_word
+            && matches!(tokens[at..], [OPEN, agent, COMMA, name, CLOSE, ..] if agent.kind() & AGENT_NAME != 0 && name.is_name())
+    };
+    let is_temporal = |rest: &[Token]| rest.iter().any(|&token| matches!(token, X | F | G | U));
+    (0..tokens.len()).any(|at| match tokens[at..] {
+        [OPEN_BRACKET, OPEN_BRACKET, ..] => true,
+        [LESS, LESS, _, GREATER, GREATER, ref rest @ ..] => {
+            !is_temporal(if rest.first() == Some(&OPEN) { rest } else { &rest[..rest.len().min(1)] })
+        }
+        _ => starts_binding(at),
+    })
 }
 
 /// `None` after reporting the first syntax error.
@@ -200,6 +249,12 @@ impl FormulaParser<'_, '_> {
                 self.steps.push(Step::new(Operator::Atom, at));
                 return Some(at + length);
             }
+            if self.logic.is_strategy_logic() && self.is_binding(at) {
+                let step = Step::new(Operator::Bind(self.strategy_slot(at + 3)?), at);
+                self.pending.push(Pending::Operator { step, is_greedy: false, follows_state: false });
+                at += 5;
+                continue;
+            }
             let Some((operator, length)) = self.prefix(at) else {
                 if self.get(at) != OPEN {
                     return self.reject_operand(at);
@@ -219,11 +274,32 @@ impl FormulaParser<'_, '_> {
                 }
                 _ => Pending::Operator { step, is_greedy: false, follows_state: false },
             });
-            if let Operator::Binder(..) = operator {
-                self.bound.push(self.get(at + 1));
+            match operator {
+                Operator::Binder(..) => self.bound.push(self.get(at + 1)),
+                Operator::Choose(..) => self.bound.push(self.get(at + 2)),
+                _ => {}
             }
             at += length + step.interval.map_or(0, |_| INTERVAL_LENGTH);
         }
+    }
+
+    fn is_binding(&self, at: u32) -> bool {
+        let has_names = self.get(at + 1).kind() & AGENT_NAME != 0 && self.get(at + 3).is_name();
+        has_names && [0, 2, 4].map(|offset| self.get(at + offset)) == [OPEN, COMMA, CLOSE]
+    }
+
+    fn strategy_slot(&mut self, at: u32) -> Option<usize> {
+        let name = self.text(at).to_owned();
+        if !self.bound.contains(&self.get(at)) && self.bound.contains(&self.get(at - 2)) {
+            return self.fail(
+                at - 2,
+                "a binding names the agent first",
+                format!("write `({name}, {})`", self.text(at - 2)),
+            );
+        }
+        self.bound.iter().rposition(|&own| own == self.get(at)).or_else(|| {
+            self.fail(at, format!("`{name}` is not quantified here"), format!("put `<<{name}>>` or `[[{name}]]` before the binding; a quantifier's scope ends at `and`, `or`, `->` and `U`"))
+        })
     }
 
     fn interval_at(&self, at: u32) -> Option<u32> {
@@ -283,7 +359,18 @@ impl FormulaParser<'_, '_> {
             matches!(self.get(after), X | F | G | OPEN).then(|| (temporal(self.get(after)), after + 1 - at))
         };
         let binds = self.is_strategic && self.get(at + 1).is_name() && self.get(at + 2) == DOT;
-        Some(match (token, self.logic) {
+        if self.logic.is_strategy_logic() {
+            let brackets = [0, 1, 3, 4].map(|offset| self.get(at + offset));
+            let choose =
+                |quantifier| self.get(at + 2).is_name().then_some((Operator::Choose(quantifier, self.bound.len()), 5));
+            match brackets {
+                [LESS, LESS, GREATER, GREATER] => return choose(Quantifier::Some),
+                [OPEN_BRACKET, OPEN_BRACKET, CLOSE_BRACKET, CLOSE_BRACKET] => return choose(Quantifier::All),
+                [X | F | G, ..] => return Some((Operator::Temporal(temporal(token)), 1)),
+                _ => {}
+            }
+        }
+        Some(match (token, if self.logic.is_strategy_logic() { Logic::Branching } else { self.logic }) {
             (NOT, _) => (Not, 1),
             (K | GK | DK | GCK, _) | (O, Logic::Branching) if self.get(at + 1) == OPEN => {
                 (Modal, self.subject_before(at + 2, COMMA)? + 1 - at)
@@ -312,11 +399,13 @@ impl FormulaParser<'_, '_> {
             OR => Operator::Or,
             ARROW => Operator::Implies,
             U if self.logic == Logic::Branching => return self.branching_until(at),
+            U if self.awaits_until() => return self.branching_until(at),
             U => UNTIL,
             _ => return self.reject_operator(at),
         };
-        let groups_to_the_right = operator == Operator::Implies;
-        let weakest = operator.binding_power() + u8::from(groups_to_the_right);
+        let logic = self.logic;
+        let groups_to_the_right = operator == Operator::Implies || operator == UNTIL && logic.is_strategy_logic();
+        let weakest = operator.binding_power(logic) + u8::from(groups_to_the_right);
         loop {
             if operator == UNTIL {
                 self.widen_left_of_until(at);
@@ -324,12 +413,12 @@ impl FormulaParser<'_, '_> {
             let follows_state = self.follows_plain_state_formula();
             let Some(Pending::Operator { step: top, is_greedy, .. }) = self.pending.last_mut() else { break };
             let takes_more = match top.operator {
-                Operator::Not => operator == UNTIL,
+                Operator::Not => operator == UNTIL && !logic.is_strategy_logic(),
                 Operator::Temporal(_) | Operator::Paths(_) => operator != UNTIL && follows_state,
                 _ => false,
             };
             *is_greedy |= takes_more;
-            if takes_more || top.operator.binding_power() < weakest {
+            if takes_more || top.operator.binding_power(logic) < weakest {
                 break;
             }
             self.emit_top(at);
@@ -363,6 +452,11 @@ impl FormulaParser<'_, '_> {
             };
             self.surprises.push(Span { start, end: at });
         }
+    }
+
+    fn awaits_until(&self) -> bool {
+        let mut brackets = self.pending.iter().rev().filter(|pending| matches!(pending, Pending::Bracket { .. }));
+        self.logic.is_strategy_logic() && matches!(brackets.next(), Some(Pending::Bracket { lacks_until: true, .. }))
     }
 
     /// With no prefix, `U` only divides the parentheses of `A(..)`, `E(..)` and `<group>(..)`.
@@ -400,7 +494,7 @@ impl FormulaParser<'_, '_> {
     fn emit_top(&mut self, end: u32) {
         if let Some(Pending::Operator { step, is_greedy, .. }) = self.pending.pop() {
             self.steps.push(step);
-            if let Operator::Binder(..) = step.operator {
+            if let Operator::Binder(..) | Operator::Choose(..) = step.operator {
                 self.bound.pop();
             }
             if is_greedy {

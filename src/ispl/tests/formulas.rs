@@ -15,7 +15,7 @@ fn show(system: &System, id: FormulaId) -> String {
         Paths(quantifier, Horizon::Infinite, _) => format!("{}*", letter(quantifier)),
         Related(quantifier, relation, _) => format!("{}:{relation:?}", letter(quantifier)),
         Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..)
-        | Timed(..) | Coalition(..) | Bound(..) | Same(..) => {
+        | Timed(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => {
             format!("{formula:?}").chars().take_while(char::is_ascii_alphabetic).collect()
         }
     };
@@ -113,7 +113,7 @@ fn a_wrong_formula_gets_one_message() {
         ("EF[0,2) p", "needs a model with clocks"),
         ("EX[0,2) p", "none can stand here"),
         ("E(p U(0,1) q)", "clocks"),
-        ("<<x>> (Bob, x) F p", "Strategy Logic"),
+        ("LTL [[x]] (Bob, x) F p", "Strategy Logic"),
         ("<<g>>F p", "write `<g>F f`"),
         ("AG <<g>>(p U q)", "write `<g>(f U g)`"),
         ("<<Bob, Environment>> X p", "`<group>X f`, with a group from"),

@@ -22,7 +22,7 @@ impl<'a> Demands<'a> {
             let obstacle = match system.formulas[id] {
                 Next(_) => "a next-step operator",
                 Related(_, Previous | Earlier, _) => "a past operator",
-                Coalition(..) | Bound(..) | Same(..) => "a coalition operator",
+                Coalition(..) | Bound(..) | Strategy(..) | Same(..) => "a coalition operator",
                 Timed(..) => "an interval of time",
                 Proposition(proposition) => {
                     atoms.push(&system.propositions[proposition].condition);
@@ -89,7 +89,7 @@ impl Kind {
                         Horizon::Finite | Horizon::Infinite,
                         Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_)
                         | Finally(_) | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..)
-                        | Coalition(..) | Bound(..) | Same(..),
+                        | Coalition(..) | Bound(..) | Strategy(..) | Same(..),
                         _,
                     ) => kind(body).is_label,
                 };
@@ -105,7 +105,8 @@ impl Kind {
             _ if node.operands().all(|operand| kind(operand).is_label) => Kind::LABEL,
             _ if formulas.is_path(id) => Kind::default(),
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_)
-            | Globally(_) | Until(..) | Release(..) | Timed(..) | Coalition(..) | Bound(..) | Same(..) => {
+            | Globally(_) | Until(..) | Release(..) | Timed(..) | Coalition(..) | Bound(..) | Strategy(..)
+            | Same(..) => {
                 let is_negated = |position: usize| position == 0 && matches!(node, Not(_) | Implies(..));
                 let one_trace_shows = [false, true].map(|value| {
                     let needs_all = value == matches!(node, And(_));

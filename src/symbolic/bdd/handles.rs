@@ -16,7 +16,7 @@ pub struct Bdd {
 }
 
 impl Bdd {
-    pub(super) fn constant(value: bool) -> Bdd {
+    pub fn constant(value: bool) -> Bdd {
         Bdd { root: None, is_negated: !value }
     }
 

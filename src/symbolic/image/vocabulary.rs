@@ -167,7 +167,7 @@ fn most_promises(system: &System) -> usize {
         let own: usize = match node {
             Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) => 1,
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Paths(..) | Timed(..)
-            | Related(..) | Coalition(..) | Bound(..) | Same(..) => 0,
+            | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => 0,
         };
         let count =
             node.operands().filter_map(|operand| bound.get(&operand)).fold(own, |sum, &n| sum.saturating_add(n));

@@ -123,7 +123,7 @@ impl<'a> Refiner<'a> {
             }
             Constant(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_) | Globally(_) | Until(..)
             | Release(..) | Paths(..) | Coalition(..) => {}
-            Timed(..) | Bound(..) | Same(..) => self.partitions.fill(Partition::Discrete),
+            Timed(..) | Bound(..) | Strategy(..) | Same(..) => self.partitions.fill(Partition::Discrete),
         }
         Ok(())
     }

@@ -162,7 +162,7 @@ impl Explainer<'_> {
             // No path shows the last two.
             Constant(_) | Proposition(_) | Red(_) | Not(_) | Coalition(..) => Ok(()),
             Implies(..) | Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) | Timed(..) | Bound(..)
-            | Same(..) => Err(not_normal()),
+            | Strategy(..) | Same(..) => Err(not_normal()),
         }
     }
 

@@ -213,6 +213,22 @@ impl<'a> Game<'a> {
         Ok((won.clone(), vec![Stage { states: won.clone(), aim: won }]))
     }
 
+    /// Where the coalition can stay in the set, and itself force each of the conditions again and again.
+    pub fn keep_fairly(&self, always: &Bdd, conditions: &[Bdd], states: &Bdd) -> BddResult {
+        let (objective, mut region) = (Objective { states, fairness: &[], enough: None }, always.clone());
+        loop {
+            let earlier = region.clone();
+            for condition in conditions {
+                let reaches =
+                    self.reach(always, &self.space.diagrams().and(&region, condition)?, &objective, &mut Vec::new())?;
+                region = self.forces(&reaches, states, &region)?;
+            }
+            if region == earlier {
+                return Ok(region);
+            }
+        }
+    }
+
     /// It goes on from the stages of an earlier search that had found enough.
     pub fn until(
         &self,

@@ -56,7 +56,9 @@ impl<'a> Horizon<'a> {
             }
             Coalition(group, goal) => self.play(labels, formulas, group, goal, distance),
             Constant(_) | Proposition(_) | Red(_) | Implies(..) | Next(_) | Finally(_) | Globally(_) | Until(..)
-            | Release(..) | Paths(..) | Timed(..) | Related(..) | Bound(..) | Same(..) => Err(not_normal()),
+            | Release(..) | Paths(..) | Timed(..) | Related(..) | Bound(..) | Strategy(..) | Same(..) => {
+                Err(not_normal())
+            }
         }
     }
 

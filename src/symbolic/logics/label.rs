@@ -35,9 +35,8 @@ impl Temporal {
             Until(meanwhile, target) => Ok(Temporal::Until(meanwhile, target)),
             Globally(always) => Ok(Temporal::Globally(always)),
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Finally(_)
-            | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => {
-                Err(not_normal())
-            }
+            | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..)
+            | Same(..) => Err(not_normal()),
         }
     }
 }
@@ -50,6 +49,8 @@ pub struct Labels<'a> {
     pub plain: Option<(Box<Labels<'a>>, Vec<FormulaId>)>,
     /// Every state is known to start an infinite path of the model, whether or not it stays in `states`.
     pub is_deadlock_free: bool,
+    /// Coalitions are read as `Coalitions::Unaided`.
+    pub are_coalitions_unaided: bool,
     gates: Gates<'a>,
     sets: Memo<FormulaId, Bdd>,
     /// Whether each holds in some initial state.
@@ -85,6 +86,7 @@ impl<'a> Labels<'a> {
                 paths,
                 states,
                 plain: None,
+                are_coalitions_unaided: false,
                 is_deadlock_free,
                 gates,
                 sets: Default::default(),
@@ -139,7 +141,7 @@ impl<'a> Labels<'a> {
                 },
                 Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_)
                 | Finally(_) | Globally(_) | Until(..) | Release(..) | Timed(..) | Related(..) | Bound(..)
-                | Same(..) => by_label(),
+                | Strategy(..) | Same(..) => by_label(),
             },
             Paths(..) => match eventual_target(formulas, id) {
                 Some(target) => self.occurs(formulas, target),
@@ -147,7 +149,7 @@ impl<'a> Labels<'a> {
             },
             Constant(_) | Proposition(_) | Red(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_)
             | Globally(_) | Until(..) | Release(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..)
-            | Same(..) => by_label(),
+            | Strategy(..) | Same(..) => by_label(),
         }
     }
 
@@ -191,7 +193,7 @@ impl<'a> Labels<'a> {
             Related(_, relation, body) => self.related(relation, label(body)?),
             Coalition(group, goal) => Ok(self.play(formulas, group, goal, None)?.0),
             Implies(..) | Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) | Timed(..) | Bound(..)
-            | Same(..) => Err(not_normal()),
+            | Strategy(..) | Same(..) => Err(not_normal()),
         }
     }
 
@@ -208,7 +210,7 @@ impl<'a> Labels<'a> {
             And(_) => gates.all(operands),
             Or(_) => gates.any(operands),
             Implies(..) | Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..)
-            | Related(..) | Coalition(..) | Bound(..) | Same(..) => Err(not_normal()),
+            | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => Err(not_normal()),
         }
     }
 
@@ -237,10 +239,13 @@ impl<'a> Labels<'a> {
     ) -> BddResult<(Bdd, Vec<Stage>)> {
         let operands: Vec<Bdd> =
             formulas[goal].operands().map(|id| self.label(formulas, id)).collect::<Result<_, _>>()?;
-        let (game, objective) =
-            (self.game(group)?, Objective { states: &self.states, fairness: &self.paths.fairness, enough });
+        let fairness = if self.are_coalitions_unaided { &[] } else { &self.paths.fairness[..] };
+        let (game, objective) = (self.game(group)?, Objective { states: &self.states, fairness, enough });
         match Temporal::of(&formulas[goal])? {
             Temporal::Next(_) => game.next(&operands[0], &objective),
+            Temporal::Globally(_) if fairness.len() < self.paths.fairness.len() => {
+                Ok((game.keep_fairly(&operands[0], &self.paths.fairness, &self.states)?, Vec::new()))
+            }
             Temporal::Globally(_) => game.globally(&operands[0], &objective),
             Temporal::Until(..) => {
                 let earlier = self.unfinished.borrow().get(&(group, goal)).cloned().unwrap_or_default();

@@ -13,6 +13,7 @@ mod listing;
 mod monotone;
 mod situations;
 mod strategy;
+mod strategy_bits;
 mod tableau;
 
 pub use abstraction::abstracted;
@@ -26,3 +27,4 @@ pub use listing::list_states;
 pub use monotone::{is_monotone, monotone_valuations};
 pub use situations::serving;
 pub use strategy::strategy;
+pub use strategy_bits::StrategyBits;

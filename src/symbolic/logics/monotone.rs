@@ -24,7 +24,7 @@ pub fn is_monotone(system: &System, id: FormulaId, variable: GroupId, is_positiv
         Related(_, relation, _) => relation.group() != Some(variable) && operands_are(is_positive),
         Constant(_) | Proposition(_) | Red(_) | And(_) | Or(_) | Next(_) | Finally(_) | Globally(_) | Until(..)
         | Release(..) | Paths(..) => operands_are(is_positive),
-        Timed(..) | Bound(..) | Same(..) => false,
+        Timed(..) | Bound(..) | Strategy(..) | Same(..) => false,
     }
 }
 

@@ -35,6 +35,12 @@ impl Space<'_> {
         Ok(ActionTable { agent, situations })
     }
 
+    /// The same set for any values of the first so many variables.
+    pub fn forgetting(&self, set: &Bdd, count: usize) -> BddResult {
+        let levels = self.vocabulary.levels.bits[..count].iter().flatten().copied();
+        self.diagrams().exists(set, &self.diagrams().level_set(levels))
+    }
+
     /// The variables from the top down.
     pub fn order(&self) -> Vec<VariableId> {
         let bits = &self.vocabulary.levels.bits;

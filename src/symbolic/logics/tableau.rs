@@ -101,7 +101,7 @@ impl Builder<'_> {
             }
             // State formulas came with their labels.
             Constant(_) | Proposition(_) | Red(_) | Not(_) | Implies(..) | Finally(_) | Paths(..) | Timed(..)
-            | Related(..) | Coalition(..) | Bound(..) | Same(..) => return Err(not_normal()),
+            | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => return Err(not_normal()),
         };
         self.holds.insert(id, holds.clone());
         Ok(holds)

@@ -126,7 +126,7 @@ impl<'b> Cutoff<'_, 'b> {
                 })?
             }
             Constant(_) | Proposition(_) | Red(_) | Implies(..) | Next(_) | Finally(_) | Globally(_) | Until(..)
-            | Release(..) | Timed(..) | Bound(..) | Same(..) => return Err(beyond()),
+            | Release(..) | Timed(..) | Bound(..) | Strategy(..) | Same(..) => return Err(beyond()),
         };
         Ok(self.sets.entry((id, is_fair)).or_insert(set).clone())
     }
@@ -140,7 +140,9 @@ impl<'b> Cutoff<'_, 'b> {
             Release(release, always) => (Some(always), Some(release), PathKind::Release),
             Constant(true) => (None, None, PathKind::Release),
             Constant(false) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Finally(_)
-            | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => return Err(beyond()),
+            | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => {
+                return Err(beyond());
+            }
         };
         let always = always.map_or(Ok(self.all()), |always| self.holds(always, is_fair))?;
         let goal = goal.map_or(Ok(self.graph().set_of([])), |goal| self.at_last_state(goal, is_fair))?;

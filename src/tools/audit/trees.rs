@@ -129,7 +129,7 @@ impl<'a, 'b> Trees<'a, 'b> {
             Paths(_, horizon, body) => self.on_paths(state, horizon, body, is_fair)?,
             Related(_, relation, body) => self.related(state, relation, body, is_fair)?,
             Implies(..) | Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..) | Timed(..) | Coalition(..)
-            | Bound(..) | Same(..) => {
+            | Bound(..) | Strategy(..) | Same(..) => {
                 return Err(GaveUp::Because("its goal is no state formula in normal form".into()));
             }
         };
@@ -209,7 +209,7 @@ impl<'a, 'b> Trees<'a, 'b> {
             Until(meanwhile, target) if may_stop => (Some(meanwhile), target, 0..=self.k),
             Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_)
             | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..)
-            | Bound(..) | Same(..) => {
+            | Bound(..) | Strategy(..) | Same(..) => {
                 for trace in self.traces(state, horizon, is_fair)? {
                     let needs = self.along(&trace, 0, body, is_fair)?;
                     ways.extend(needs.map(|needs| Way { path: Some(trace.states), needs }));
@@ -252,7 +252,7 @@ impl<'a, 'b> Trees<'a, 'b> {
                 return Ok(Some(needs));
             }
             ref disjunction @ (Constant(_) | Proposition(_) | Red(_) | Not(_) | Or(_) | Implies(..) | Paths(..)
-            | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..)) => {
+            | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..)) => {
                 debug_assert!(matches!(disjunction, Or(_)), "the formula is not in normal form");
                 let mut cases = disjunction.operands();
                 return cases.find_map(|case| self.along(trace, position, case, is_fair).transpose()).transpose();

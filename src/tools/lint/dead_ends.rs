@@ -107,7 +107,8 @@ fn gains_by_an_end(system: &System, &Occurrence { id, is_positive, .. }: &Occurr
         }
         Coalition(_, body) => !is_positive && matches!(system.formulas[body], Next(_) | Globally(_)),
         Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_)
-        | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..) | Bound(..) | Same(..) => false,
+        | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..) | Bound(..) | Strategy(..)
+        | Same(..) => false,
     }
 }
 

@@ -34,7 +34,7 @@ pub fn occurrences(formulas: &Formulas, root: FormulaId, holds: bool) -> Vec<Occ
             And(ref operands) => operands.iter().for_each(|&operand| add(operand, is_positive, !is_positive)),
             Or(ref operands) => operands.iter().for_each(|&operand| add(operand, is_positive, is_positive)),
             Constant(_) | Proposition(_) | Red(_) | Next(_) | Finally(_) | Globally(_) | Until(..) | Release(..)
-            | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => {
+            | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => {
                 formulas[id].operands().for_each(|operand| add(operand, is_positive, false));
             }
         }

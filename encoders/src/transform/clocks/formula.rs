@@ -44,7 +44,9 @@ fn temporal(formulas: &Formulas, id: FormulaId) -> Option<(Quantifier, Interval,
         Paths(quantifier, _, body) => Some((quantifier, Interval::ALWAYS, formulas[body].clone())),
         Timed(quantifier, interval, body) => Some((quantifier, interval, formulas[body].clone())),
         Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_) | Finally(_)
-        | Globally(_) | Until(..) | Release(..) | Related(..) | Coalition(..) | Bound(..) | Same(..) => None,
+        | Globally(_) | Until(..) | Release(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..) | Same(..) => {
+            None
+        }
     }
 }
 
@@ -66,9 +68,8 @@ impl Needs {
                 && match formulas[id] {
                     Paths(..) | Timed(..) | Related(..) => true,
                     Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_)
-                    | Finally(_) | Globally(_) | Until(..) | Release(..) | Coalition(..) | Bound(..) | Same(..) => {
-                        false
-                    }
+                    | Finally(_) | Globally(_) | Until(..) | Release(..) | Coalition(..) | Bound(..) | Strategy(..)
+                    | Same(..) => false,
                 };
             has_interval.extend(is_within.then_some(id));
             let Some((quantifier, interval, operator)) = temporal(formulas, id) else { continue };
@@ -81,7 +82,8 @@ impl Needs {
                 | (
                     Quantifier::Some | Quantifier::All,
                     Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_)
-                    | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..),
+                    | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Strategy(..)
+                    | Same(..),
                 ) => continue,
             };
             needs.jumps &= !formulas.is_modal(throughout);
@@ -213,7 +215,8 @@ impl<'a> Translation<'a> {
             | (
                 Quantifier::Some | Quantifier::All,
                 operator @ (Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_)
-                | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..) | Same(..)),
+                | Release(..) | Paths(..) | Timed(..) | Related(..) | Coalition(..) | Bound(..)
+                | Strategy(..) | Same(..)),
             ) => {
                 let operands = Vec::from_iter(operator.operands());
                 let last = operands[operands.len() - 1];

@@ -37,7 +37,7 @@ impl Ability {
             Relation::Common(_) | Relation::Green(_) | Relation::Previous | Relation::Earlier => false,
         };
         let keeps_strategy = |id: FormulaId| match formulas[id] {
-            Bound(..) | Same(..) => false,
+            Bound(..) | Strategy(..) | Same(..) => false,
             Related(_, Relation::Previous | Relation::Earlier, _) => true,
             Related(_, Relation::Distributed(group), _) => {
                 players.iter().all(|player| groups[group].strategies.contains(player))

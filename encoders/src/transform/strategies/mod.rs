@@ -1,10 +1,14 @@
 //! Uniform strategies, after Huang and van der Meyden, "Symbolic Model Checking Epistemic Strategy Logic" (2014).
 
 mod ability;
+mod bounds;
+mod cut;
 mod space;
 
 use crate::logic::{ActionId, AgentId};
 pub use ability::{Ability, Starts};
+pub use bounds::sufficient;
+pub use cut::cut_to;
 pub use space::StrategySpace;
 
 /// What an agent may do in each of its reachable local states. With at most one action for each, it is a strategy.

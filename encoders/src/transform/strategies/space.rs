@@ -129,7 +129,7 @@ impl StrategySpace {
             }
             other @ (Constant(_) | Proposition(_) | Red(_) | Not(_) | And(_) | Or(_) | Implies(..) | Next(_)
             | Finally(_) | Globally(_) | Until(..) | Release(..) | Paths(..) | Timed(..) | Related(..)
-            | Coalition(..)) => other,
+            | Coalition(..) | Strategy(..)) => other,
         };
         self.system.formulas.add(node)
     }

@@ -255,7 +255,7 @@ impl<'a> Drawing<'a> {
             Related(quantifier, relation, _) => (("related", quantifier as i64, 0), Some(self.relation(relation))),
             Coalition(group, _) => (("coalition", 0, 0), Some(self.group(group))),
             // These are like no other.
-            Timed(..) | Bound(..) | Same(..) => (("other", self.formulas.len() as i64, 0), None),
+            Timed(..) | Bound(..) | Strategy(..) | Same(..) => (("other", self.formulas.len() as i64, 0), None),
         };
         operands.extend(subject);
         self.numbered(colour, ordered(operands))
