@@ -78,7 +78,7 @@ fn verdicts_are_those_that_the_list_promises() {
 #[test]
 fn every_listed_family_generates_and_bad_requests_are_refused() {
     let (_, list) = episat(&["gen", "--list"]);
-    assert_eq!(list.lines().count(), 24);
+    assert_eq!(list.lines().count(), 27);
     for name in list.lines().filter_map(|line| line.split_whitespace().next()) {
         assert_eq!(episat(&["gen", name, "-n", "2"]).0, 0, "{name}");
         assert_eq!(episat(&["gen", name, "-n", "0"]), (2, String::new()), "{name}");

@@ -240,7 +240,7 @@ impl Decoded {
 
 /// As far as this one answer settles the formula.
 fn verdict(problem: &Problem, question: Question, finding: &Finding, budget: &Budget) -> Result<Verdict, Failure> {
-    if problem.specification(question.formula).extension.is_some() {
+    if problem.specification(question.formula).asks_for_choices() {
         return Ok(match finding {
             Finding::Yes(_) if problem.dialect(question.formula).is_some() => Verdict::True,
             Finding::No if problem.dialect(question.formula).is_some() || problem.has_one_initial_state() => {
@@ -249,7 +249,9 @@ fn verdict(problem: &Problem, question: Question, finding: &Finding, budget: &Bu
             _ => Verdict::Unknown,
         });
     }
-    let Ok(meaning) = problem.goal(question.formula).map(|goal| goal.meaning) else { return Ok(Verdict::Unknown) };
+    let Ok(meaning) = problem.goal_with_memory(question.formula).map(|goal| goal.meaning) else {
+        return Ok(Verdict::Unknown);
+    };
     let some_start_counts =
         || Ok::<_, Failure>(problem.system.fairness.is_empty() && problem.has_initial_state(budget)?);
     Ok(match (finding, meaning, question.bound) {

@@ -59,6 +59,9 @@ fn audit(sheet: &Sheet, file: &Contents, arguments: &Arguments) -> Result<u8, Er
         Some(path) => other_model(path, sheet.meanings)?,
         None => (sheet.meanings.problem, Some(sheet.meanings.question.formula)),
     };
+    if sheet.meanings.problem.specification(sheet.meanings.question.formula).memory().is_some() {
+        return Err(Error::input("`audit` does not cover SYNC and RECALL; `explain` does"));
+    }
     let judge = Judge { sheet, problem, formula, limit: arguments.limit, timeout: arguments.timeout };
     let is_right = judge.audit(file, |line| print(|out| writeln!(out, "{line}")));
     Ok(if is_right.map_err(|error| error.of(arguments.file.display()))? { exit::SUCCESS } else { exit::FALSE })

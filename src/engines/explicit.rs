@@ -6,6 +6,7 @@ use episat_encoders::logic::Extension;
 
 use super::dialects::Dialect;
 use super::labelled::{LabelledGraph, find_in, read_off};
+use super::memory::{decide_with_memory, has_memory};
 use super::{Engine, Reachability, Synthesizer};
 use crate::evidence::Hazard;
 use crate::semantics::reduction::{self, Demands, Reduced};
@@ -111,7 +112,9 @@ impl Engine for Explicit<'_> {
 
 impl Synthesizer for Explicit<'_> {
     fn synthesise(&mut self, formula: usize, problem: &Problem, budget: &Budget) -> Result<Outcome, Failure> {
-        if problem.dialect(formula).is_some() {
+        if has_memory(problem, formula)? {
+            return decide_with_memory((problem, formula), self.graph(budget)?, self.options, Method::Explicit, budget);
+        } else if problem.dialect(formula).is_some() {
             return Dialect { problem, formula, options: self.options, engine: Method::Explicit, budget }
                 .by_trying(self.graph(budget)?);
         }

@@ -12,6 +12,7 @@ mod explicit;
 mod games;
 mod ic3;
 mod labelled;
+mod memory;
 mod search;
 mod sequential;
 mod setup;
@@ -72,7 +73,7 @@ pub trait StateLister {
     fn list_states(&mut self, formula: usize, most_rows: usize, budget: &Budget) -> Result<StateList, Failure>;
 }
 
-/// Decides formulas that have group variables, or that ask for strategies.
+/// Decides formulas with an extension: group variables, strategies or memory.
 pub trait Synthesizer {
     fn synthesise(&mut self, formula: usize, problem: &Problem, budget: &Budget) -> Result<Outcome, Failure>;
 }
@@ -118,7 +119,7 @@ fn goal_to_show(problem: &Problem, options: &Options, formula: usize, holds: boo
     if options.skips_witnesses {
         return None;
     }
-    problem.goal(formula).ok().filter(|goal| holds == (goal.meaning == Meaning::Confirms))
+    problem.goal_with_memory(formula).ok().filter(|goal| holds == (goal.meaning == Meaning::Confirms))
 }
 
 /// The verdict `false`, with the initial state in which the formula fails. A fair path must start there.

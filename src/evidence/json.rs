@@ -67,6 +67,7 @@ struct LinkEntry {
 enum KindEntry {
     Continues,
     LooksAlike { agents: Vec<String> },
+    HistoryAlike { agents: Vec<String> },
     Green { agent: String },
     LeadsTo,
 }
@@ -113,7 +114,7 @@ pub fn action_entry(system: &System, joint_action: &JointAction) -> IndexMap<Str
 }
 
 impl Document {
-    pub const FORMAT: StoredFormat = StoredFormat { name: "episat-witness", version: 2, what: "witness" };
+    pub const FORMAT: StoredFormat = StoredFormat { name: "episat-witness", version: 3, what: "witness" };
 
     pub fn new(system: &System, witness: &Witness) -> Document {
         let system = &*in_ticks(system, witness.ticks);
@@ -123,6 +124,9 @@ impl Document {
                 LinkKind::Continues => KindEntry::Continues,
                 LinkKind::LooksAlike(agents) => {
                     KindEntry::LooksAlike { agents: agents.iter().copied().map(agent_name).collect() }
+                }
+                LinkKind::HistoryAlike(agents) => {
+                    KindEntry::HistoryAlike { agents: agents.iter().copied().map(agent_name).collect() }
                 }
                 LinkKind::Green(agent) => KindEntry::Green { agent: agent_name(*agent) },
                 LinkKind::LeadsTo => KindEntry::LeadsTo,
@@ -146,10 +150,18 @@ impl Document {
         };
         let explanation = witness.explanation.as_ref().zip(formula.as_ref());
         let explanation = explanation.map(|(own, formula)| ExplanationEntry::new(system, formula.index - 1, own));
+        let has_histories =
+            witness.paths.iter().flat_map(|path| &path.link).any(|link| matches!(link.kind, LinkKind::HistoryAlike(_)));
         Document {
             format: Self::FORMAT.name.into(),
-            // Readers of version 1 would take an explanation for a whole witness.
-            version: if explanation.is_some() { 2 } else { 1 },
+            // The oldest that has all that is needed. Readers of version 1 would take an explanation for a whole witness.
+            version: if has_histories {
+                3
+            } else if explanation.is_some() {
+                2
+            } else {
+                1
+            },
             explanation,
             formula,
             hazard,
@@ -230,7 +242,11 @@ impl<'a> Names<'a> {
         }
     }
 
-    fn agent(&self, name: &str) -> Result<usize, String> {
+    pub fn variable(&self, name: &str) -> Result<usize, String> {
+        self.variables.iter().position(|own| own == name).ok_or_else(|| format!("the model has no variable `{name}`"))
+    }
+
+    pub fn agent(&self, name: &str) -> Result<usize, String> {
         self.agents.get(name).copied().ok_or_else(|| format!("the model has no agent `{name}`"))
     }
 
@@ -268,6 +284,9 @@ impl<'a> Names<'a> {
             KindEntry::Continues => LinkKind::Continues,
             KindEntry::LooksAlike { agents } => {
                 LinkKind::LooksAlike(agents.iter().map(|a| self.agent(a)).collect::<Result<_, _>>()?)
+            }
+            KindEntry::HistoryAlike { agents } => {
+                LinkKind::HistoryAlike(agents.iter().map(|a| self.agent(a)).collect::<Result<_, _>>()?)
             }
             KindEntry::Green { agent } => LinkKind::Green(self.agent(agent)?),
             KindEntry::LeadsTo => LinkKind::LeadsTo,

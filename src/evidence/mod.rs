@@ -21,11 +21,11 @@ mod valuations;
 mod witness;
 
 pub use certificate::{
-    CERTIFICATE, Certified, ClaimProof, Discharge, Evidence, Invariant, Recipient, Refusal, Stated, Verifier,
+    CERTIFICATE, Certified, ClaimProof, Discharge, Evidence, Invariant, Kept, Recipient, Refusal, Stated, Verifier,
     views_are_exact,
 };
 pub use explanation::{Answer, Explanation, Fact, Leaf, Next, Plan, Play, Row, Topic};
-pub use extract::{extract, extract_explanation};
+pub use extract::{extract, extract_explanation, extract_histories};
 pub use json::{Document, Value, action_entry, documents, formula_position, state_entry, tables_in};
 pub use planner::{add_plans, coalitions_in};
 pub use ranks::Arena;
@@ -37,4 +37,4 @@ pub use strategy::Strategy;
 pub use tables::{ChoiceEntry, LeadTables, MachineEntry, Profile, Tables, Values};
 pub use uniform_strategy::{UniformStrategy, local_names, protocol};
 pub use valuations::{NodeTable, Selector, ValuationSet, Valuations};
-pub use witness::{Hazard, Link, LinkKind, Path, Subject, Witness};
+pub use witness::{Hazard, Link, LinkKind, Path, Subject, Witness, history};

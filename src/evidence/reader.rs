@@ -18,6 +18,8 @@ pub struct Reader<'a> {
     effect_of: FxHashMap<(usize, usize), u32>,
     /// By state, moves and effects.
     steps_taken: FxHashMap<(StateId, Vec<u32>, Vec<u32>), Option<StateId>>,
+    /// By state of the layout, for the last assignment.
+    states: Vec<Option<StateId>>,
 }
 
 impl<'a> Reader<'a> {
@@ -35,6 +37,7 @@ impl<'a> Reader<'a> {
             is_move: layout.moves.iter().flatten().copied().collect(),
             effect_of: lines.collect(),
             steps_taken: FxHashMap::default(),
+            states: Vec::new(),
         })
     }
 
@@ -67,7 +70,26 @@ impl<'a> Reader<'a> {
                 }
             });
         }
-        *states.first()?
+        self.states = states;
+        *self.states.first()?
+    }
+
+    /// The paths that the last assignment describes, each from a state that no step made, as far as it is the model's.
+    pub fn walks(&self) -> Vec<Vec<StateId>> {
+        // By state of the layout: the walk that ends in it.
+        let mut walks = FxHashMap::<usize, Vec<StateId>>::default();
+        for (place, (origin, &state)) in self.layout.states.iter().zip(&self.states).enumerate() {
+            let walk = state.and_then(|_| match origin {
+                Origin::Free { .. } => Some(Vec::new()),
+                Origin::Step { from, .. } => walks.remove(from),
+                Origin::Select { .. } => None,
+            });
+            walks.extend(walk.map(|mut walk| {
+                walk.extend(state);
+                (place, walk)
+            }));
+        }
+        walks.into_values().collect()
     }
 
     fn take_step(&mut self, choice: (StateId, Vec<u32>, Vec<u32>)) -> Option<StateId> {

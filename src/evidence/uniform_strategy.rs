@@ -1,7 +1,6 @@
 //! A uniform strategy for each of some agents, as a table and as Protocol lines.
 
-use episat_encoders::logic::System;
-use episat_encoders::transform::{ActionTable, Situation};
+use episat_encoders::logic::{ActionTable, Situation, System};
 use indexmap::IndexMap;
 use serde::Serialize;
 

@@ -76,6 +76,18 @@ impl Path {
     }
 }
 
+/// The places, each a path and a position on it, from an initial state up to this one. The links must be valid.
+pub fn history(paths: &[Path], (mut path, mut position): (usize, usize)) -> Vec<(usize, usize)> {
+    let mut places = Vec::new();
+    while let Some(link) = paths[path].link.as_ref().filter(|link| link.kind == LinkKind::Continues) {
+        places.extend((1..=position).rev().map(|position| (path, position)));
+        (path, position) = (link.path, link.position);
+    }
+    places.extend((0..=position).rev().map(|position| (path, position)));
+    places.reverse();
+    places
+}
+
 /// The state of an earlier path that a path is about.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Link {
@@ -91,6 +103,8 @@ pub enum LinkKind {
     Continues,
     /// The path ends in a state that these agents together cannot tell from that one.
     LooksAlike(Vec<AgentId>),
+    /// Under `SYNC` and `RECALL`: these agents together cannot tell the path from the [`history`] of that state.
+    HistoryAlike(Vec<AgentId>),
     /// The path ends in a state that is not red for the agent.
     Green(AgentId),
     /// The path ends in that state.

@@ -14,15 +14,13 @@ pub fn fair(diners: usize) -> ModelText {
         let knows_not_who = joined(" and ", others(seat).map(|other| format!("!K(Crypt{seat}, paid{other})")));
         format!("((odd and !paid{seat}) -> AX ({} and {knows_not_who}))", knows_that(seat))
     };
-    // The hidden number of the payer, which is 0 for their employer, keeps two from paying.
-    let start = |seat: usize| {
-        let pays = format!("Environment.payer = {seat} and Crypt{seat}.paid = true");
-        let does_not = format!("Environment.payer <> {seat} and Crypt{seat}.paid = false");
-        format!("Environment.said{seat} = false and (({pays}) or ({does_not}))")
-    };
+    let start = |seat: usize| format!("Environment.said{seat} = false and {}", pays_if_named(seat));
     ModelText {
         semantics: "SingleAssignment",
-        agents: [table(diners)].into_iter().chain(seats().map(|seat| diner(seat, diners))).collect(),
+        agents: [table(diners)]
+            .into_iter()
+            .chain(seats().map(|seat| diner(seat, diners, "Environment.stage = tossed")))
+            .collect(),
         propositions: (["odd", "even"].map(|parity| format!("{parity} if Environment.stage = {parity}")).into_iter())
             .chain(seats().map(|seat| format!("paid{seat} if Crypt{seat}.paid = true")))
             .collect(),
@@ -57,10 +55,7 @@ fn table(diners: usize) -> AgentText {
             .into_iter()
             .chain(seats().map(|seat| format!("said{seat} : boolean")))
             .collect(),
-        variables: [format!("payer : 0..{diners}")]
-            .into_iter()
-            .chain(seats().map(|seat| format!("heads{seat} : boolean")))
-            .collect(),
+        variables: hidden_variables(diners),
         actions: vec!["wait".into()],
         protocol: vec!["Other : {wait}".into()],
         evolution: (seats().map(|seat| format!("said{seat} = true if Crypt{seat}.Action = different")))
@@ -70,11 +65,25 @@ fn table(diners: usize) -> AgentText {
     }
 }
 
-fn diner(seat: usize, diners: usize) -> AgentText {
+pub(super) fn hidden_variables(diners: usize) -> Vec<String> {
+    [format!("payer : 0..{diners}")]
+        .into_iter()
+        .chain((1..=diners).map(|seat| format!("heads{seat} : boolean")))
+        .collect()
+}
+
+/// The hidden number of the payer, which is 0 for their employer, keeps two from paying.
+pub(super) fn pays_if_named(seat: usize) -> String {
+    let pays = format!("Environment.payer = {seat} and Crypt{seat}.paid = true");
+    let does_not = format!("Environment.payer <> {seat} and Crypt{seat}.paid = false");
+    format!("(({pays}) or ({does_not}))")
+}
+
+pub(super) fn diner(seat: usize, diners: usize, speaks_when: &str) -> AgentText {
     let left = if seat == 1 { diners } else { seat - 1 };
     let says = |word: &str, differs: bool| {
         let view = format!("Environment.heads{left} ^ Environment.heads{seat} ^ paid");
-        format!("Environment.stage = tossed and ({view}) = {differs} : {{{word}}}")
+        format!("{speaks_when} and ({view}) = {differs} : {{{word}}}")
     };
     AgentText {
         name: format!("Crypt{seat}"),

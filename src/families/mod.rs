@@ -8,6 +8,7 @@ mod muddy_children;
 mod network;
 mod pipeline;
 mod railroad;
+mod remembering;
 mod russian_cards;
 mod text;
 mod token_ring;
@@ -173,6 +174,27 @@ pub const FAMILIES: &[Family] = &[
         summary: "n caches snoop on a bus; two formulas hold and the third fails",
         sizes: 2..=100,
         forms: Forms::Both(write_once::build),
+    },
+    Family {
+        name: "muddy-recall",
+        long_name: "muddy-children-with-recall",
+        summary: "n children see raised hands for one round; two formulas hold and the third fails",
+        sizes: 2..=200,
+        forms: Forms::Synchronous(remembering::muddy_children),
+    },
+    Family {
+        name: "dc-recall",
+        long_name: "dining-cryptographers-with-recall",
+        summary: "n cryptographers hear each announcement once; from n = 3, two formulas hold and the third fails",
+        sizes: 2..=2000,
+        forms: Forms::Synchronous(remembering::cryptographers),
+    },
+    Family {
+        name: "channel-recall",
+        long_name: "lossy-channel-with-recall",
+        summary: "one of n values is sent until it is acknowledged; the first formula holds and two fail",
+        sizes: 2..=10_000,
+        forms: Forms::Synchronous(remembering::lossy_channel),
     },
 ];
 

@@ -227,7 +227,7 @@ pub fn emit<T>(
         let summary = summary(in_words, question);
         return Ok(deliver(Emitted { write, map: Some(&|| instance.map(problem)), sizes, summary })?);
     }
-    let goal = problem.goal(formula)?;
+    let goal = if kind == Kind::Dimacs { problem.goal_with_memory(formula) } else { problem.goal(formula) }?;
     let question = Question { settings: request.settings(problem, &goal, budget)?, ..question };
     let comments = [request.comments(problem, question), request.annotations(problem, question, budget)?].concat();
     if kind == Kind::Dimacs && !request.style.is_plain() {
@@ -318,7 +318,7 @@ pub fn emit_system(
 pub fn least_bound(problem: &Problem, request: &Request, most: usize) -> Result<Option<usize>, Failure> {
     let (finite, budget) = (problem.discretised(request.formula), &Budget::unlimited());
     let problem = finite.as_ref().unwrap_or(problem);
-    let goal = problem.goal(request.formula)?;
+    let goal = problem.goal_with_memory(request.formula)?;
     let settings = request.settings(problem, &goal, budget)?;
     let mut encoder = Encoder::new(&problem.system, problem.model(), &goal, settings, budget.limits())?;
     for bound in 0..=most {

@@ -49,7 +49,8 @@ impl Listed<'_> {
         budget: &Budget,
         deliver: impl FnOnce(&Listed) -> Result<T, Error>,
     ) -> Result<T, Failure> {
-        let (model, goal) = (TransitionSystem::with_sources(&problem.system), problem.goal(question.formula)?);
+        let (model, goal) =
+            (TransitionSystem::with_sources(&problem.system), problem.goal_with_memory(question.formula)?);
         let limits = budget.limits();
         let mut encoder = Encoder::new(&problem.system, &model, &goal, question.settings, limits)?;
         let root = encoder.encode(Bound::of(question.bound.unwrap_or_default()))?;

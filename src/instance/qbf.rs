@@ -4,9 +4,8 @@ use std::io;
 
 use episat_encoders::formats::aiger::fingerprint;
 use episat_encoders::formats::{Prenex, write_qcir};
-use episat_encoders::logic::AgentId;
+use episat_encoders::logic::{AgentId, Situation};
 use episat_encoders::qbf::{Opening, Quantified, StrategyGame};
-use episat_encoders::transform::Situation;
 use episat_encoders::unroll::Layout;
 use episat_solver_adapters::host::Stop;
 use episat_solver_adapters::sat::{Answer, Assignment, Embedded, SatSolver};

@@ -47,7 +47,7 @@ impl Question {
         if problem.dialect(self.formula).is_some() {
             return ["true", "false"].map(|verdict| format!("formula {} is {verdict}", self.formula + 1)).into();
         }
-        if problem.specification(self.formula).extension.is_some() {
+        if problem.specification(self.formula).asks_for_choices() {
             let (number, bound) = (self.formula + 1, self.bound.unwrap_or_default());
             let some = format!("some strategy for formula {number} has no counterexample within bound {bound}");
             return (some, format!("no one strategy makes formula {number} true in all initial states"));
@@ -64,7 +64,7 @@ impl Question {
                 |verdict| format!("formula {number} is {verdict} with each fixpoint cut off after {rounds} rounds");
             return (claim("true"), claim("false"));
         }
-        let meaning = problem.goal(self.formula).map_or(Meaning::Refutes, |goal| goal.meaning);
+        let meaning = problem.goal_with_memory(self.formula).map_or(Meaning::Refutes, |goal| goal.meaning);
         (self.if_found(problem, meaning), self.if_not_found(meaning))
     }
 

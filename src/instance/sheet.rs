@@ -100,7 +100,9 @@ impl<'a> Sheet<'a> {
         budget: &Budget,
         deliver: impl FnOnce(&Sheet) -> Result<T, Error>,
     ) -> Result<T, Failure> {
-        if problem.specification(question.formula).extension.is_some() {
+        if problem.specification(question.formula).memory().is_some() {
+            problem.require_plain(question.formula)?;
+        } else if problem.specification(question.formula).extension.is_some() {
             let refusal = "--annotate, `explain` and `audit` do not cover ETLK or group variables, nor Strategy Logic";
             return Err(GaveUp::Because(refusal.into()).into());
         } else if kind == Kind::Aiger && question.bound.is_some() {

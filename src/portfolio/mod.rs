@@ -97,6 +97,7 @@ fn fits_extension(method: Method, problem: &Problem, formula: usize, cross_check
     match (&problem.specification(formula).extension, method) {
         (Some(Extension::GroupVariables(_)), _) => matches!(method, Method::Bdd | Method::Search),
         (Some(Extension::Strategies(_)), _) => matches!(method, Method::Bdd | Method::Cegis),
+        (Some(Extension::Memory(_)), _) => method == Method::Bmc || finds_all_states(method),
         (_, Method::Bdd) => takes_dialect(problem, formula),
         (_, Method::Explicit) => cross_checks || needs_trying(problem, formula),
         (

@@ -370,6 +370,22 @@ impl Labels<'_> {
         alike
     }
 
+    /// The states from which one link, or a chain of them, leads to a target.
+    pub(super) fn linked(
+        &self,
+        partitions: &[Vec<u32>],
+        targets: &StateSet,
+        is_chain: bool,
+        budget: &Allowance,
+    ) -> Result<StateSet, GaveUp> {
+        let (mut earlier, mut linked) = (None, self.alike(partitions, targets));
+        while is_chain && earlier.as_ref() != Some(&linked) {
+            budget.check_time()?;
+            (linked, earlier) = (self.alike(partitions, &linked), Some(linked));
+        }
+        Ok(linked)
+    }
+
     pub fn partitions(&self, relation: Relation, budget: &Allowance) -> Result<Vec<Vec<u32>>, GaveUp> {
         let observers = self.system.observers(relation);
         let classes = |agents: &Vec<AgentId>| {
@@ -392,15 +408,13 @@ impl Labels<'_> {
                 true => self.states.clone(),
                 false => self.graph.set_of([]),
             },
-            Relation::Agent(_) | Relation::Everyone(_) | Relation::Distributed(_) | Relation::Common(_) => {
-                let partitions = self.partitions(relation, budget)?;
-                let (mut earlier, mut linked) = (None, self.alike(&partitions, &targets));
-                while matches!(relation, Relation::Common(_)) && earlier.as_ref() != Some(&linked) {
-                    budget.check_time()?;
-                    (linked, earlier) = (self.alike(&partitions, &linked), Some(linked));
-                }
-                linked
-            }
+            Relation::Agent(_) | Relation::Everyone(_) | Relation::Distributed(_) | Relation::Common(_) => self
+                .linked(
+                    &self.partitions(relation, budget)?,
+                    &targets,
+                    matches!(relation, Relation::Common(_)),
+                    budget,
+                )?,
         })
     }
 }

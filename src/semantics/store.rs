@@ -39,6 +39,13 @@ impl Store {
         Store { fields, width: word + 1, words: Vec::new(), ids: HashTable::new() }
     }
 
+    /// So many states without variables.
+    pub(super) fn numbered(count: usize) -> Store {
+        let mut store = Store { fields: Vec::new(), width: 1, words: Vec::new(), ids: HashTable::new() };
+        (0..count as u64).for_each(|number| _ = store.insert_packed(&[number]));
+        store
+    }
+
     pub fn len(&self) -> usize {
         self.ids.len()
     }

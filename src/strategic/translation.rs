@@ -2,8 +2,7 @@
 
 use std::rc::Rc;
 
-use episat_encoders::logic::{Coalitions, Formula, FormulaId, Horizon, Quantifier, Strategic};
-use episat_encoders::transform::ActionTable;
+use episat_encoders::logic::{ActionTable, Coalitions, Formula, FormulaId, Horizon, Quantifier, Strategic};
 use rustc_hash::FxHashMap;
 
 use super::algebra::{Algebra, Elimination, Solving};

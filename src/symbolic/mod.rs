@@ -10,7 +10,7 @@ mod thresholds;
 pub use bdd::{Bdd, BddManager, BddResult, Level, OUT_OF_EFFORT};
 pub use image::{Space, once};
 pub use logics::{
-    Demand, DiagramArena, Horizon, Labels, StrategyBits, abstracted, explain, is_monotone, list_states,
+    Demand, DiagramArena, Horizon, Labels, StrategyBits, Timeline, abstracted, explain, is_monotone, list_states,
     monotone_valuations, serving, strategy, valuations,
 };
 pub use proof::prove;

@@ -30,6 +30,10 @@ impl Budget {
         Budget::new(Allowance::unlimited(), None)
     }
 
+    pub fn with_memory(&self, memory: usize) -> Budget {
+        Budget { allowance: Allowance { memory, ..self.allowance.clone() }, ..self.clone() }
+    }
+
     /// For the questions that always go to the embedded solver.
     pub fn solver(&self, solver: Embedded) -> Box<dyn SatSolver> {
         match &self.certifier {

@@ -41,7 +41,7 @@ impl Outcome {
             witness |= problem.goal(formula).is_ok_and(|goal| (goal.meaning == Meaning::Confirms) == holds);
         }
         let is_whole_reason = || {
-            formula.is_none_or(|formula| problem.goal(formula).is_ok())
+            formula.is_none_or(|formula| problem.goal_with_memory(formula).is_ok())
                 && (self.verdict == Verdict::False || problem.has_one_initial_state())
         };
         let unchecked = match engine {

@@ -25,5 +25,5 @@ pub use outcome::{Outcome, Reduction, Size, StateList, Verdict};
 pub use problem::{Problem, ReadingRequest};
 pub use settings_file::read_settings;
 pub use solver_files::catalogue;
-pub use witnesses::{Replay, decode_witness, replayed, validate, witness_in};
+pub use witnesses::{Replay, decode_witness, replayed, validate, witness_in, witness_of_histories};
 pub use words::{bound_in_words, counted, shortened};

@@ -135,7 +135,7 @@ impl Problem {
         &self.system.specifications[index]
     }
 
-    /// Fails for a formula that asks for groups or strategies.
+    /// Fails for a formula that asks for groups, strategies or memory.
     pub fn require_plain(&self, index: usize) -> Result<(), GaveUp> {
         let reason = match self.specification(index).extension {
             None => return Ok(()),
@@ -147,6 +147,9 @@ impl Problem {
             Some(Extension::OneGoal(_)) => {
                 "SL[1G] needs the engine auto, bdd, search or explicit of `check`, and no format takes it"
             }
+            Some(Extension::Memory(_)) => {
+                "SYNC and RECALL need the engine auto, bdd, bmc, search or explicit, or a CNF (*.cnf)"
+            }
             Some(Extension::Reading(_)) => "this reading needs the engine auto, bdd, cegis, search or explicit",
         };
         Err(GaveUp::Because(reason.into()))
@@ -155,6 +158,13 @@ impl Problem {
     pub fn goal(&self, index: usize) -> Result<Goal, GaveUp> {
         self.require_plain(index)?;
         Goal::of(&self.system, self.specification(index).formula).map_err(|why| GaveUp::Because(why.to_string()))
+    }
+
+    /// The same for those who can also take `SYNC` and `RECALL`.
+    pub fn goal_with_memory(&self, index: usize) -> Result<Goal, GaveUp> {
+        let Some(memory) = self.specification(index).memory() else { return self.goal(index) };
+        let goal = Goal::of(&self.system, self.specification(index).formula);
+        Ok(Goal { memory: Some(memory), ..goal.map_err(|why| GaveUp::Because(why.to_string()))? })
     }
 
     pub fn has_coalition(&self) -> bool {

@@ -1,13 +1,16 @@
 //! From an engine's part of the model to a witness that has been replayed.
 
-use episat_encoders::logic::Goal;
+use episat_encoders::logic::{Goal, Knowledge};
 use episat_encoders::unroll::Layout;
 
 use super::budget::Budget;
 use super::error::{Error, Failure};
 use super::problem::Problem;
-use crate::evidence::{Reader, Replayed, Witness, extract, in_real_time, replay};
-use crate::semantics::{GaveUp, Graph, StateId};
+use crate::evidence::{Reader, Replayed, Witness, extract, extract_histories, in_real_time, replay};
+use crate::semantics::{GaveUp, Graph, StateId, Unfolding};
+
+/// How often a loop may be written out, for what agents consider possible in it.
+const MOST_ROUNDS: usize = 64;
 
 /// What the replay of a witness found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,6 +86,34 @@ pub fn witness_in(
     }
 }
 
+/// The same under `SYNC` or `RECALL`, if the graph has one. It is first looked for among the given histories.
+pub fn witness_of_histories(
+    (problem, formula, goal): (&Problem, usize, &Goal),
+    graph: &Graph,
+    histories: &[Vec<StateId>],
+    starts: &[StateId],
+    budget: &Budget,
+) -> Result<Option<Witness>, Failure> {
+    let (system, Some(memory)) = (&problem.system, goal.memory) else { return Ok(None) };
+    let knowledge = Knowledge::of(system, &goal.formulas, goal.root, memory);
+    let read_off = |unfolding: Unfolding| {
+        for rounds in (0..=MOST_ROUNDS.ilog2()).map(|power| 1 << power) {
+            let found = extract_histories((system, formula, goal), (graph, &unfolding), starts, rounds, budget)?;
+            let Some(witness) = found else { return Ok(None) };
+            if !knowledge.is_in_loop || validate(problem, &witness, budget)? == Replay::Valid {
+                return replayed(problem, witness, budget).map(Some);
+            }
+        }
+        Err(GaveUp::Because(format!("a witness would go round a loop over {MOST_ROUNDS} times")).into())
+    };
+    if !histories.is_empty()
+        && let Some(witness) = read_off(Unfolding::of_histories(system, graph, knowledge.clone(), histories, budget)?)?
+    {
+        return Ok(Some(witness));
+    }
+    read_off(Unfolding::new(system, graph, knowledge.clone(), budget)?)
+}
+
 /// The witness that a solver's assignment describes, replayed.
 pub fn decode_witness(
     problem: &Problem,
@@ -92,10 +123,12 @@ pub fn decode_witness(
     is_true: impl Fn(i32) -> bool,
     budget: &Budget,
 ) -> Result<Witness, Failure> {
-    let read =
-        Reader::new(&problem.system, layout).and_then(|mut reader| Some((reader.read(is_true)?, reader.fragment)));
-    let (start, fragment) = read.ok_or_else(|| Error::answer("the assignment describes no state of the model"))?;
-    let mut graph = fragment.into_graph();
+    let read = Reader::new(&problem.system, layout).and_then(|mut reader| Some((reader.read(is_true)?, reader)));
+    let (start, reader) = read.ok_or_else(|| Error::answer("the assignment describes no state of the model"))?;
+    let goal = problem.goal_with_memory(formula)?;
+    let (walks, mut graph) = (goal.memory.map(|_| reader.walks()), reader.fragment.into_graph());
     graph.is_deadlock_free = is_deadlock_free;
-    witness_in(problem, formula, &problem.goal(formula)?, &graph, &[start], budget)
+    let Some(walks) = walks else { return witness_in(problem, formula, &goal, &graph, &[start], budget) };
+    let witness = witness_of_histories((problem, formula, &goal), &graph, &walks, &[start], budget)?;
+    Ok(witness.ok_or_else(|| rejected("its paths do not show the goal"))?)
 }

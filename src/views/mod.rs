@@ -1,6 +1,7 @@
 //! Results for people: as text, as pictures and as pages.
 
 mod explanation_text;
+mod history_text;
 mod markup;
 mod pictures;
 mod region_text;

@@ -2,8 +2,7 @@
 
 use std::io::{self, Write};
 
-use episat_encoders::logic::System;
-use episat_encoders::transform::Situation;
+use episat_encoders::logic::{Situation, System};
 
 use super::witness_text::{joint_action, values};
 use crate::evidence::{Strategy, UniformStrategy, Valuations, local_names, protocol};

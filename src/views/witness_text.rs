@@ -6,8 +6,9 @@ use std::ops::ControlFlow;
 use episat_encoders::logic::{System, VariableId, fraction, in_ticks};
 
 use super::explanation_text::{leaf_words, write_plans, write_scope};
+use super::history_text::write_histories;
 use crate::api;
-use crate::evidence::{Link, LinkKind, Path, Subject, Witness};
+use crate::evidence::{Link, LinkKind, Subject, Witness};
 use crate::semantics::{JointAction, Stepper};
 
 /// Longer lists are cut. The JSON form has everything.
@@ -28,7 +29,7 @@ pub fn write_text(system: &System, witness: &Witness, out: &mut dyn Write) -> io
         }
         write_steps(system, witness, number, out)?;
         if let Some(link) = &path.link {
-            write_link(system, number, path, link, out)?;
+            write_link(system, witness, number, link, out)?;
         }
         for leaf in witness.explanation.iter().flat_map(|own| &own.leaves).filter(|leaf| leaf.path == number) {
             writeln!(out, "    in {number}.{}, {}", leaf.position, leaf_words(system, witness, leaf))?;
@@ -102,13 +103,15 @@ fn write_steps(system: &System, witness: &Witness, number: usize, out: &mut dyn 
     Ok(())
 }
 
-fn write_link(system: &System, number: usize, path: &Path, link: &Link, out: &mut dyn Write) -> io::Result<()> {
+fn write_link(system: &System, witness: &Witness, number: usize, link: &Link, out: &mut dyn Write) -> io::Result<()> {
+    let path = &witness.paths[number];
     let end = path.states.len() - 1;
     let (this, other) = (format!("{number}.{end}"), format!("{}.{}", link.path, link.position));
     match &link.kind {
         LinkKind::Continues => Ok(()),
         LinkKind::LeadsTo => writeln!(out, "    {this} is state {other}"),
         LinkKind::Green(agent) => writeln!(out, "    {this} is not red for {}", system.agents[*agent].name),
+        LinkKind::HistoryAlike(agents) => write_histories(system, witness, (number, link, agents), out),
         LinkKind::LooksAlike(agents) => {
             let who = list(agents.iter().map(|&agent| system.agents[agent].name.clone()), "no agent");
             let (together, sees) = if agents.len() == 1 { ("", "it sees") } else { (" together", "they see") };

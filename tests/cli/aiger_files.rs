@@ -9,6 +9,10 @@ use crate::examples::{example, example_names};
 use crate::fixtures::*;
 use crate::support::{DIALECTS, Folder, verdict};
 
+fn lacks_circuit(reason: &str) -> bool {
+    reason.contains("so no witness settles it") || reason.contains("SYNC and RECALL need")
+}
+
 /// The header and the names of an ASCII file, all of which must parse.
 fn read_aag(folder: &Folder, name: &str) -> (Header, Vec<String>) {
     let text = folder.read(name);
@@ -28,7 +32,7 @@ fn ascii_files_have_one_output_and_a_readable_name_for_everything() {
             for bound in ["", "-k 3"] {
                 let run = folder.episat(&format!("emit model.ispl --formula {number} {bound} -o out.aag"));
                 if run.code == Some(2) {
-                    run.reports("so no witness settles it");
+                    assert!(lacks_circuit(&run.stderr), "{run}");
                     continue;
                 }
                 let (header, names) = read_aag(&folder, "out.aag");
@@ -72,7 +76,8 @@ fn check_examples(bound: &str) {
         let (folder, stated) = example(&name);
         let bounded = folder.episat("check model.ispl --engine bmc --max-bound 8 --json").formulas();
         for (at, entry) in bounded.iter().enumerate() {
-            if entry["reason"].as_str().is_some_and(|reason| reason.contains("so no witness settles it")) {
+            let has_memory = ["SYNC", "RECALL"].iter().any(|word| entry["text"].as_str().unwrap().starts_with(word));
+            if has_memory || entry["reason"].as_str().is_some_and(lacks_circuit) {
                 continue;
             }
             for dialect in DIALECTS {

@@ -26,6 +26,7 @@ mod forgeries;
 mod games;
 mod group_variables;
 mod hazards;
+mod histories;
 mod ic3;
 mod inject;
 mod large_input;

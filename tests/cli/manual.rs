@@ -97,3 +97,8 @@ fn the_page_on_certificates_shows_what_the_program_prints() {
 fn the_page_on_abilities_shows_what_the_program_prints() {
     assert_shows_what_the_program_prints("abilities.md");
 }
+
+#[test]
+fn the_page_on_memory_shows_what_the_program_prints() {
+    assert_shows_what_the_program_prints("memory.md");
+}

@@ -105,7 +105,7 @@ fn a_witness_does_not_survive_the_mending_of_its_model() {
 fn a_file_that_is_no_witness_is_bad_input() {
     let (folder, mut trace) = traced(FALSE_AT_3);
     let text = trace.to_string();
-    trace["version"] = json!(3);
+    trace["version"] = json!(4);
     let files = [("", "not a witness"), ("{}", "not a witness"), (&text[..text.len() / 2], "not a witness")];
     for (contents, fault) in files.into_iter().chain([(trace.to_string().as_str(), "needs a newer episat")]) {
         folder.write("trace.json", contents);

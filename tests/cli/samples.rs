@@ -167,3 +167,14 @@ fn version_1_strategies_replay_and_their_certificates_hold() {
     folder.episat("verify model.ispl proof.json").exits(0);
     folder.episat("verify plain.ispl protocols-proof.json --uniform-protocols").exits(0);
 }
+
+#[test]
+fn a_version_3_witness_replays_and_certificates_with_memory_hold() {
+    let folder = samples("memory-1");
+    assert_eq!(folder.read_json("witness.json")["version"], 3);
+    folder.episat("replay model.ispl witness.json").exits(0);
+    for (model, kept) in [("model", "records"), ("channel", "automata")] {
+        assert!(folder.read(&format!("{kept}.json")).contains(&format!("\"{kept}\"")));
+        folder.episat(&format!("verify {model}.ispl {kept}.json")).exits(0);
+    }
+}

@@ -1,6 +1,7 @@
 //! Bounded model checking: "some initial state has a witness of the goal within this bound" as a circuit.
 
 mod estimate;
+mod histories;
 mod k_path;
 mod legend;
 mod linear;
@@ -101,6 +102,7 @@ impl<'a> Encoder<'a> {
         match settings.encoding {
             _ if goal.has_past() => return Err(EncodingError::Past),
             Encoding::PenczekLomuscio if goal.has_linear_time() => return Err(EncodingError::NotBranching),
+            Encoding::PenczekLomuscio | Encoding::Meski if goal.memory.is_some() => return Err(EncodingError::Memory),
             Encoding::Meski if !meski::takes(goal) => return Err(EncodingError::NotLinear),
             _ => {}
         }

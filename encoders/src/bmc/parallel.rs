@@ -17,6 +17,8 @@ pub fn watched_by<'a>(system: &'a System, goal: &Goal, encoding: Encoding) -> Re
         return Err(NotParallel::Synchronous);
     } else if encoding != Encoding::PathSets {
         return Err(NotParallel::Encoding);
+    } else if goal.memory.is_some() {
+        return Err(NotParallel::Memory);
     }
     let (mut watched, mut seen) = (Watched::default(), FxHashSet::default());
     // Each with whether it is needed at every position of a stretch.

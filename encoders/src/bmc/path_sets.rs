@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 
 use super::estimate::fewest_steps;
 use super::k_path::KPath;
-use super::{Bound, Context};
+use super::{Bound, Context, histories};
 use crate::circuit::{Circuit, Lit};
 use crate::logic::{Formula, FormulaId, Formulas, Goal, Horizon, Relation};
 use crate::unroll::{EncodingError, StateId, Topic};
@@ -99,16 +99,15 @@ pub(super) struct Translation<'a, 'b> {
     pub formulas: &'b Formulas,
     pub k: usize,
     slots: &'a mut Slots,
-    links: Option<usize>,
+    pub links: Option<usize>,
     done: FxHashMap<(FormulaId, Place), Lit>,
     is_used: Vec<bool>,
 }
 
 pub(super) fn encode(context: &mut Context, slots: &mut Slots, bound: Bound) -> Result<Lit, EncodingError> {
     let goal = context.goal;
-    context.unrolling.check_room_for(fewest_steps(goal, bound))?;
-    let slot = Slot { parent: None, index: 0 };
-    let place = Place { state: context.start, slot, floats: false, is_fair: !goal.fairness.is_empty() };
+    context.unrolling.check_room_for(if goal.memory.is_some() { bound.steps } else { fewest_steps(goal, bound) })?;
+    let place = Place::outermost(0, context.start, !goal.fairness.is_empty());
     let mut translation = Translation {
         context,
         formulas: &goal.formulas,
@@ -118,12 +117,20 @@ pub(super) fn encode(context: &mut Context, slots: &mut Slots, bound: Bound) -> 
         done: Default::default(),
         is_used: Default::default(),
     };
-    let has_witness = translation.at_last_state(goal.root, place, Horizon::Finite)?;
+    let has_witness = match goal.memory {
+        Some(memory) => histories::encode(&mut translation, memory)?,
+        None => translation.at_last_state(goal.root, place, Horizon::Finite)?,
+    };
     context.paths_used = translation.is_used.iter().filter(|&&is_used| is_used).count();
     Ok(has_witness)
 }
 
 impl Place {
+    /// With slots that belong to no path.
+    pub fn outermost(index: usize, state: StateId, is_fair: bool) -> Place {
+        Place { state, slot: Slot { parent: None, index }, floats: false, is_fair }
+    }
+
     pub fn shifted(mut self, slots: usize) -> Place {
         self.slot.index += slots;
         self
@@ -166,6 +173,16 @@ impl Translation<'_, '_> {
         self.is_used.resize(paths.len(), false);
         self.is_used[path] = true;
         path
+    }
+
+    /// The path from the witness's own initial state. It takes the first of the outermost slots.
+    pub fn first_path(&mut self) -> PathId {
+        self.path(Slot { parent: None, index: 0 }, Start::At(self.context.start))
+    }
+
+    /// The path of an outermost slot that starts in any initial state.
+    pub fn initial_path(&mut self, index: usize) -> PathId {
+        self.path(Slot { parent: None, index }, Start::Initial)
     }
 
     /// The place's path, and the condition that it starts there.
@@ -238,7 +255,7 @@ impl Translation<'_, '_> {
         Ok(self.circuit().and(holds, goes_on))
     }
 
-    fn goes_on(&mut self, place: Place) -> Result<Lit, EncodingError> {
+    pub fn goes_on(&mut self, place: Place) -> Result<Lit, EncodingError> {
         let (path, starts_here) = self.path_from(place);
         let is_lasso = self.lasso(path, place.is_fair)?;
         Ok(self.circuit().and(starts_here, is_lasso))

@@ -4,6 +4,7 @@
 //! formula is the formula itself. Either way it has only existential modalities, so a part of the model can show it.
 
 use super::formula::{Formula, FormulaId, Formulas, Horizon, Relation};
+use super::memory::Memory;
 use super::normal::Normaliser;
 use super::system::System;
 
@@ -15,6 +16,8 @@ pub struct Goal {
     /// The system's fairness conditions, in the same form.
     pub fairness: Vec<FormulaId>,
     pub meaning: Meaning,
+    /// With it, the root is read at histories. Only the bounded encoding takes that.
+    pub memory: Option<Memory>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +58,7 @@ impl Goal {
         if normaliser.met.universal || normaliser.met.strategic {
             return Err(NoGoal::Fairness);
         }
-        Ok(Goal { formulas: normaliser.formulas, root, fairness, meaning })
+        Ok(Goal { formulas: normaliser.formulas, root, fairness, meaning, memory: None })
     }
 
     /// Whether some modal node of the goal or of a fairness condition passes the test.

@@ -71,7 +71,9 @@ impl Extension {
         match self {
             Extension::Slk(_) => Some(Reading { coalitions: Coalitions::Unaided, cut: None }),
             Extension::Reading(reading) => Some(reading.clone()),
-            Extension::GroupVariables(_) | Extension::Strategies(_) | Extension::OneGoal(_) => None,
+            Extension::GroupVariables(_) | Extension::Strategies(_) | Extension::OneGoal(_) | Extension::Memory(_) => {
+                None
+            }
         }
     }
 
@@ -79,7 +81,7 @@ impl Extension {
     pub fn is_dialect(&self) -> bool {
         match self {
             Extension::Slk(_) | Extension::OneGoal(_) | Extension::Reading(_) => true,
-            Extension::GroupVariables(_) | Extension::Strategies(_) => false,
+            Extension::GroupVariables(_) | Extension::Strategies(_) | Extension::Memory(_) => false,
         }
     }
 }
@@ -109,7 +111,7 @@ impl System {
                 None => *extension = Some(Extension::Reading(own)),
                 Some(extension) if extension.reading().as_ref() == Some(&own) => {}
                 Some(_) => {
-                    let logics = "Strategy Logic, ETLK and group variables";
+                    let logics = "Strategy Logic, ETLK, SYNC, RECALL and group variables";
                     return Err(format!("formula {} cannot be read that way: {logics} have one meaning", at + 1));
                 }
             }

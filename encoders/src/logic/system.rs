@@ -5,10 +5,11 @@
 
 use std::ops::Range;
 
-use super::condition::{Condition, Term};
+use super::condition::{Condition, Order, Term};
 use super::domain::Domain;
 use super::formula::{Formula, FormulaId, Formulas, Relation};
 use super::ids::{ActionId, AgentId, GroupId, VariableId};
+use super::memory::Memory;
 use super::strategies::Reading;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -135,6 +136,8 @@ pub enum Extension {
     OneGoal(Vec<String>),
     /// An ordinary formula, in a reading that the user has asked for.
     Reading(Reading),
+    /// `SYNC` or `RECALL`: its truth at histories. A formula without knowledge needs neither, and has no extension.
+    Memory(Memory),
 }
 
 /// One entry of the `Formulae` section.
@@ -186,6 +189,17 @@ impl System {
     pub fn define(&mut self, name: String, condition: Condition) -> FormulaId {
         self.propositions.push(Proposition { name, condition });
         self.formulas.add(Formula::Proposition(self.propositions.len() - 1))
+    }
+
+    /// Two variables of one type have the same value.
+    pub fn equal(&self, one: VariableId, other: VariableId) -> Condition {
+        match self.variables[one].domain {
+            Domain::Boolean => Condition::Xor(vec![Condition::Is(one, 1), Condition::Is(other, 0)]),
+            Domain::Enumeration(_) => Condition::SameName(one, other),
+            Domain::Integer { .. } | Domain::Clock { .. } => {
+                Condition::compare(Term::Variable(one), Order::Equal, Term::Variable(other))
+            }
+        }
     }
 
     pub fn is_clock(&self, variable: VariableId) -> bool {

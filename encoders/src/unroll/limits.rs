@@ -15,6 +15,8 @@ pub enum EncodingError {
     NotBranching,
     #[error("the meski encoding takes only LTL formulas, and fairness conditions without modalities")]
     NotLinear,
+    #[error("SYNC and RECALL need the encoding path-sets")]
+    Memory,
     #[error("this takes CTLK with past operators, and no coalition or nested path operator")]
     BeyondCtl,
     #[error("a QBF takes CTLK with past operators and coalitions, and no nested path operator")]
@@ -41,6 +43,8 @@ pub enum NotParallel {
     Encoding,
     #[error("parallel steps are not sound with a next-step operator, which counts single steps")]
     Next,
+    #[error("parallel steps are not sound under SYNC and RECALL, where agents count single steps")]
+    Memory,
     #[error(
         "parallel steps are not sound where a witness needs a path quantifier at every state of a path, \
          since a step passes over states"

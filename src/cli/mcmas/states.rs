@@ -52,7 +52,7 @@ impl<'a> Numbered<'a> {
             sequences.push(numbers);
             let Some(link) = &path.link else { continue };
             let agents = match &link.kind {
-                LinkKind::LooksAlike(agents) => &agents[..],
+                LinkKind::LooksAlike(agents) | LinkKind::HistoryAlike(agents) => &agents[..],
                 LinkKind::Green(agent) => std::slice::from_ref(agent),
                 LinkKind::Continues | LinkKind::LeadsTo => continue,
             };

@@ -1,9 +1,9 @@
 //! What can be said of Strategy Logic and the other readings without listing the states.
 
 use episat_encoders::logic::{
-    AgentId, Coalitions, Extension, Formula, FormulaId, Normaliser, Reading, Relation, System,
+    ActionTable, AgentId, Coalitions, Extension, Formula, FormulaId, Normaliser, Reading, Relation, System, cut_to,
 };
-use episat_encoders::transform::{ActionTable, StrategySpace, cut_to, sufficient};
+use episat_encoders::transform::{StrategySpace, sufficient};
 
 use crate::engines::dialects::Dialect;
 use crate::semantics::GaveUp;
@@ -29,7 +29,10 @@ pub fn takes_dialect(problem: &Problem, formula: usize) -> bool {
             *coalitions != Coalitions::Uniform
                 && (cut.is_none() || !system.formulas.modal_subformulas(&system.fairness).into_iter().any(spans_models))
         }
-        None | Some(Extension::OneGoal(_) | Extension::GroupVariables(_) | Extension::Strategies(_)) => false,
+        None
+        | Some(
+            Extension::OneGoal(_) | Extension::GroupVariables(_) | Extension::Strategies(_) | Extension::Memory(_),
+        ) => false,
     }
 }
 

@@ -1,11 +1,12 @@
 //! The engine `bdd`: all reachable states as a decision diagram, and labelling within them.
 
 mod dialects;
+mod memory;
 mod strategy_problem;
 
 use std::cell::OnceCell;
 
-use episat_encoders::logic::{Extension, FormulaId, Normaliser, VariableId};
+use episat_encoders::logic::{Extension, FormulaId, Knowledge, Normaliser, VariableId};
 use rustc_hash::FxHashMap;
 
 use super::dialects::Dialect;
@@ -20,6 +21,7 @@ use crate::task::{
     Budget, Error, Explaining, Failure, Method, Options, Outcome, Problem, StateList, replayed, witness_in,
 };
 pub use dialects::takes_dialect;
+use memory::MemoryProblem;
 pub use strategy_problem::{StrategyProblem, Trial};
 
 /// In recursive calls: what may be spent on strategies that nobody has asked for.
@@ -204,7 +206,10 @@ impl StateLister for Bdd<'_> {
     fn list_states(&mut self, formula: usize, most_rows: usize, budget: &Budget) -> Result<StateList, Failure> {
         let specification = self.symbolic.problem.specification(formula);
         if specification.extension.is_some() {
-            return Err(GaveUp::Because("its truth in a state depends on the groups or the strategies".into()).into());
+            return Err(GaveUp::Because(
+                "its truth in a state depends on the groups, the strategies or the history".into(),
+            )
+            .into());
         }
         let (symbolic, labels, _) = self.labelled(formula, budget)?;
         let normal = symbolic.normaliser.signed(specification.formula, true);
@@ -216,7 +221,10 @@ impl StateLister for Bdd<'_> {
 
 impl Synthesizer for Bdd<'_> {
     fn synthesise(&mut self, formula: usize, problem: &Problem, budget: &Budget) -> Result<Outcome, Failure> {
-        if problem.dialect(formula).is_some() {
+        if let Some(knowledge) = Knowledge::in_specification(&problem.system, formula) {
+            let space = self.symbolic.space(budget)?;
+            return MemoryProblem::new((problem, formula), knowledge, space, budget)?.decide(self.symbolic.options);
+        } else if problem.dialect(formula).is_some() {
             let dialect = Dialect { problem, formula, options: self.symbolic.options, engine: Method::Bdd, budget };
             return match if takes_dialect(problem, formula) {
                 dialect.symbolically(self.explored(budget)?)?
@@ -249,7 +257,11 @@ impl Synthesizer for Bdd<'_> {
 
 impl Prover for Bdd<'_> {
     fn prove(&mut self, formula: usize, budget: &Budget) -> Result<(bool, Evidence), Failure> {
-        let (problem, space) = (self.symbolic.problem, self.explored(budget)?);
+        let problem = self.symbolic.problem;
+        if let Some(knowledge) = Knowledge::in_specification(&problem.system, formula) {
+            return MemoryProblem::new((problem, formula), knowledge, self.symbolic.space(budget)?, budget)?.prove();
+        }
+        let space = self.explored(budget)?;
         if let Some(Extension::Strategies(_)) = problem.specification(formula).extension {
             return StrategyProblem::within(problem, formula, space)?.prove(budget);
         }

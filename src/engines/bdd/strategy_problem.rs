@@ -3,9 +3,11 @@
 use std::cell::OnceCell;
 
 use episat_encoders::bmc::{Bound, Encoder, Settings};
-use episat_encoders::logic::{Condition, Extension, Formula, FormulaId, Goal, Meaning, System, VariableId};
+use episat_encoders::logic::{
+    ActionTable, Condition, Extension, Formula, FormulaId, Goal, Meaning, Situation, System, VariableId,
+};
 use episat_encoders::qbf::StrategyGame;
-use episat_encoders::transform::{Ability, ActionTable, Situation, Starts, StrategySpace};
+use episat_encoders::transform::{Ability, Starts, StrategySpace};
 
 use super::{Bdd, Engine, Symbolic};
 use crate::evidence::{Evidence, UniformStrategy, views_are_exact};

@@ -7,11 +7,11 @@ mod oracle;
 
 use episat_encoders::bmc::{Bound, Encoder, Encoding, watched_by};
 use episat_encoders::circuit::Lit;
-use episat_encoders::logic::{Goal, Meaning};
+use episat_encoders::logic::{Goal, Knowledge, Meaning};
 use episat_encoders::unroll::EncodingError;
 
 use super::setup::Setup;
-use super::{Engine, refuted_at};
+use super::{Engine, Synthesizer, refuted_at};
 use crate::evidence::{Reader, Witness};
 use crate::instance::Question;
 use crate::semantics::GaveUp;
@@ -22,6 +22,8 @@ use oracle::{Oracle, Solution};
 /// Where the user sets no limit: how many bounds may go to the solver, and how many there may be in all.
 const DEFAULT_SEARCHED_BOUNDS: usize = 40;
 const DEFAULT_LAST_BOUND: usize = 2000;
+/// Each link of a chain of histories is a path as long as the bound, and alike to the next at every position.
+const SEARCHED_FOR_CHAINS: usize = 12;
 
 pub(super) struct Bmc<'a> {
     pub problem: &'a Problem,
@@ -31,7 +33,7 @@ pub(super) struct Bmc<'a> {
 impl Engine for Bmc<'_> {
     fn decide(&mut self, formula: usize, budget: &Budget) -> Result<Outcome, Failure> {
         let (problem, setup) = (self.problem, self.setup);
-        let goal = problem.goal(formula)?;
+        let goal = problem.goal_with_memory(formula)?;
         let mut settings = problem.settings(&goal, setup.options.encoding, budget)?;
         // Paths that start in a state of their own would keep a witness from covering other initial states.
         settings.is_incremental =
@@ -63,6 +65,17 @@ impl Engine for Bmc<'_> {
             }
             other => other,
         })
+    }
+
+    fn as_synthesizer(&mut self) -> Option<&mut dyn Synthesizer> {
+        Some(self)
+    }
+}
+
+impl Synthesizer for Bmc<'_> {
+    /// Of the extensions, it takes only memory.
+    fn synthesise(&mut self, formula: usize, _: &Problem, budget: &Budget) -> Result<Outcome, Failure> {
+        self.decide(formula, budget)
     }
 }
 
@@ -134,8 +147,12 @@ impl BoundSearch<'_> {
 
     fn last_bound(&self) -> Option<usize> {
         let options = &self.setup.options;
-        let is_limited_otherwise = options.timeout.is_some() || options.engine == Method::Auto && !options.cross_check;
-        let by_default = self.first_searched.map_or(DEFAULT_LAST_BOUND, |first| first + DEFAULT_SEARCHED_BOUNDS);
+        let knowledge = Knowledge::in_specification(&self.problem.system, self.question.formula);
+        let is_decidable = knowledge.is_none_or(|knowledge| knowledge.is_decidable());
+        let is_limited_otherwise =
+            options.timeout.is_some() || options.engine == Method::Auto && !options.cross_check && is_decidable;
+        let searched = if is_decidable { DEFAULT_SEARCHED_BOUNDS } else { SEARCHED_FOR_CHAINS };
+        let by_default = self.first_searched.map_or(DEFAULT_LAST_BOUND, |first| first + searched);
         options.max_bound.or((!is_limited_otherwise).then_some(by_default))
     }
 

@@ -6,8 +6,8 @@
 
 mod expansion;
 
-use episat_encoders::logic::{ActionId, Extension};
-use episat_encoders::transform::{Ability, ActionTable, Starts};
+use episat_encoders::logic::{ActionId, ActionTable, Extension};
+use episat_encoders::transform::{Ability, Starts};
 use episat_solver_adapters::sat::{Assignment, SatSolver};
 use rustc_hash::FxHashSet;
 
@@ -49,6 +49,9 @@ impl Synthesizer for Cegis<'_> {
             let graph = self.graph.take().map_or_else(|| whole_graph(problem, budget), Ok)?;
             let dialect = Dialect { problem, formula, options: &self.setup.options, engine: Method::Cegis, budget };
             return dialect.by_translation(self.graph.insert(graph), |_| Expansion::new(self.setup, budget));
+        }
+        if problem.specification(formula).memory().is_some() {
+            problem.require_plain(formula)?;
         }
         let ability = &StrategyProblem::universal_ability(&problem.system, problem.specification(formula).formula)?;
         if !problem.has_initial_state(budget)? {

@@ -17,6 +17,7 @@ use rustc_hash::FxHashMap;
 use super::dialects::Dialect;
 use super::games::{as_game, can_be_played, won};
 use super::labelled::{LabelledGraph, find_in};
+use super::memory::{decide_with_memory, has_memory};
 use super::{Engine, Reachability, Synthesizer, refuted_at};
 use crate::evidence::Hazard;
 use crate::semantics::{GaveUp, Graph, InitialStates, Labelling, holds};
@@ -153,7 +154,15 @@ impl Engine for Search<'_> {
 
 impl Synthesizer for Search<'_> {
     fn synthesise(&mut self, formula: usize, problem: &Problem, budget: &Budget) -> Result<Outcome, Failure> {
-        if problem.dialect(formula).is_some() {
+        if has_memory(problem, formula)? {
+            return decide_with_memory(
+                (problem, formula),
+                self.whole_graph(budget)?,
+                self.options,
+                Method::Search,
+                budget,
+            );
+        } else if problem.dialect(formula).is_some() {
             return Dialect { problem, formula, options: self.options, engine: Method::Search, budget }
                 .on_diagrams(self.whole_graph(budget)?);
         }

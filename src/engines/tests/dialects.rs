@@ -18,15 +18,15 @@ const FORMULA_COUNT: usize = 6;
 const MOST_STATES: usize = 8;
 
 #[derive(Debug, Default)]
-struct Tally(BTreeMap<String, usize>);
+pub(super) struct Tally(BTreeMap<String, usize>);
 
 impl Tally {
-    fn add(&mut self, case: impl Into<String>) {
+    pub(super) fn add(&mut self, case: impl Into<String>) {
         *self.0.entry(case.into()).or_default() += 1;
     }
 
     #[track_caller]
-    fn require(&self, cases: &[&str]) {
+    pub(super) fn require(&self, cases: &[&str]) {
         println!("{self:#?}");
         for (case, holds) in cases.iter().flat_map(|case| [(case, true), (case, false)]) {
             assert!(self.0.get(&format!("{case} {holds}")) >= Some(&5), "too few of `{case} {holds}`: {self:#?}");
@@ -34,11 +34,11 @@ impl Tally {
     }
 }
 
-fn any_model(random: &mut Random) -> Model {
+pub(super) fn any_model(random: &mut Random) -> Model {
     random.pick(&[games::tiny, games::small, games::small, games::general])(random)
 }
 
-fn atom(random: &mut Random) -> String {
+pub(super) fn atom(random: &mut Random) -> String {
     format!("{}{}", random.pick(&["", "!"]), random.pick(&PROPOSITIONS))
 }
 
@@ -68,7 +68,7 @@ fn prefix(random: &mut Random, model: &Model, quantifiers: &[&str]) -> String {
 const BOTH: &[&str] = &["<<x>>", "[[x]]"];
 
 /// Each `@` becomes a formula of less depth, `#` a group and `$` an agent.
-fn nested(random: &mut Random, model: &Model, patterns: &[&str], depth: usize) -> String {
+pub(super) fn nested(random: &mut Random, model: &Model, patterns: &[&str], depth: usize) -> String {
     if depth == 0 || depth < 3 && random.percent(15) {
         return atom(random);
     }
@@ -161,6 +161,10 @@ fn verdicts(problem: &Problem) -> Option<Vec<bool>> {
 }
 
 fn verify(problem: &Problem, formula: usize, strategy: Tables) -> Result<(), Refusal> {
+    discharged(problem, formula, strategy.verdict, &Evidence::Tables { strategy, claims: None })
+}
+
+pub(super) fn discharged(problem: &Problem, formula: usize, verdict: bool, evidence: &Evidence) -> Result<(), Refusal> {
     let (setup, budget) = (Setup::new(Options::default()).unwrap(), Budget::unlimited());
     let discharge = Discharge {
         solver: &setup.solver,
@@ -171,12 +175,7 @@ fn verify(problem: &Problem, formula: usize, strategy: Tables) -> Result<(), Ref
         statement: String::new(),
         refuted: 0.into(),
     };
-    Verifier::new(&problem.system).verify(
-        formula,
-        strategy.verdict,
-        &Evidence::Tables { strategy, claims: None },
-        &discharge,
-    )
+    Verifier::new(&problem.system).verify(formula, verdict, evidence, &discharge)
 }
 
 /// Of the QBF that `emit` writes, in which no quantifier is solved beforehand.

@@ -10,6 +10,7 @@ mod formulas;
 #[allow(dead_code)]
 #[path = "../../../tests/property/games.rs"]
 mod games;
+mod memory;
 #[allow(dead_code)]
 #[path = "../../../tests/property/models.rs"]
 mod models;

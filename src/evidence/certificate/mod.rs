@@ -1,6 +1,7 @@
 //! Certificates as data, and their check. `docs/certificates.md` defines the format.
 
 mod discharge;
+mod memory;
 mod verify;
 mod views;
 
@@ -14,6 +15,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use super::{Document, StoredFormat, Tables};
 use crate::semantics::State;
 pub use discharge::{Discharge, Recipient, Refusal};
+pub use memory::Kept;
 pub use verify::Verifier;
 pub use views::views_are_exact;
 
@@ -46,6 +48,12 @@ pub enum Evidence {
     Strategies {
         views: BTreeMap<String, Vec<State>>,
         exact: ClaimProof,
+        claims: ClaimProof,
+    },
+    /// For `SYNC` and `RECALL`: what agents keep of a history, proofs that it is enough, and one in the system that keeps it.
+    Memory {
+        kept: Kept,
+        exact: Vec<ClaimProof>,
         claims: ClaimProof,
     },
     /// For Strategy Logic and uniform strategies: those that the formula opens with. Uniform protocols come with a proof
@@ -105,6 +113,7 @@ impl Evidence {
             Evidence::Claims(_) => "claims",
             Evidence::Invariant(_) => "invariant",
             Evidence::Strategies { .. } => "strategies",
+            Evidence::Memory { .. } => "memory",
             Evidence::Tables { .. } => "tables",
         }
     }

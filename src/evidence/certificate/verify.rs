@@ -3,12 +3,12 @@
 use std::cell::OnceCell;
 
 use episat_encoders::formats::aiger::Dialect;
-use episat_encoders::logic::{Extension, Goal, Meaning, System};
+use episat_encoders::logic::{Extension, Goal, Knowledge, Meaning, System};
 use episat_encoders::monitor::{Monitor, Task};
 use episat_encoders::obligations::{
     Obligation, Proof, Violation, inductive_invariant, no_deadlock, only_initial_state,
 };
-use episat_encoders::transform::{Discretisation, StrategySpace};
+use episat_encoders::transform::{Discretisation, StrategySpace, WithMemory};
 use episat_encoders::transition::TransitionSystem;
 use episat_encoders::unroll::Limits;
 
@@ -47,7 +47,9 @@ impl<'a> Verifier<'a> {
     ) -> Result<(), Refusal> {
         let (system, specification) = (self.system, &self.system.specifications[formula]);
         match (evidence, &specification.extension) {
-            (Evidence::Witness(witness), None) => self.by_witness(formula, verdict, witness, recipient),
+            (Evidence::Witness(witness), None | Some(Extension::Memory(_))) => {
+                self.by_witness(formula, verdict, witness, recipient)
+            }
             _ if system.has_clocks() => {
                 Verifier::new(&Discretisation::of(system, formula).0).verify(formula, verdict, evidence, recipient)
             }
@@ -61,6 +63,19 @@ impl<'a> Verifier<'a> {
                 let space = StrategySpace::new(system.clone(), specification.formula, &tables, &[]);
                 Verifier::new(&space.system).by_claims(0, verdict, claims, "", recipient)
             }
+            (Evidence::Memory { kept, exact, claims }, &Some(Extension::Memory(memory))) => {
+                let knowledge = Knowledge::of(system, &system.formulas, specification.formula, memory);
+                let recollection = kept.resolve(system).map_err(Refusal::Invalid)?;
+                recollection.check(&knowledge).map_err(|fault| Refusal::Invalid(fault.into()))?;
+                let due = WithMemory::exactness(system, &knowledge, &recollection);
+                demand(due.len() == exact.len(), "it does not prove of each knower that what is kept is enough")?;
+                for ((larger, proof), number) in due.zip(exact).zip(1..) {
+                    Verifier::new(&larger.system).by_claims(0, true, proof, &format!("memory{number}-"), recipient)?;
+                }
+                let larger = WithMemory::new(system, specification.formula, &knowledge, &recollection);
+                Verifier::new(&larger.system).by_claims(0, verdict, claims, "", recipient)
+            }
+            (_, Some(Extension::Memory(_))) => demand(false, "its kind of evidence does not fit the formula"),
             (Evidence::Tables { strategy, claims }, _) => {
                 let is_own = |own: usize| system.specifications[own].formula == specification.formula;
                 let position = strategy.position(system).map_err(Refusal::Invalid)?;

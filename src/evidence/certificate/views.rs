@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use episat_encoders::logic::{AgentId, Condition, Formula, Group, Quantifier, Relation, Specification, System};
-use episat_encoders::transform::{ActionTable, Situation};
+use episat_encoders::logic::{
+    ActionTable, AgentId, Condition, Formula, Group, Quantifier, Relation, Situation, Specification, System,
+};
 
 use crate::semantics::{State, Stepper};
 

@@ -66,13 +66,13 @@ impl Operators {
 impl Claim {
     /// The error says why no witness settles the formula.
     pub fn of(system: &System, index: usize) -> Result<Claim, &'static str> {
-        let Specification { formula, ref extension, .. } = system.specifications[index];
+        let specification @ &Specification { formula, .. } = &system.specifications[index];
         let (own, fairness) =
             (Operators::of(&system.formulas, &[formula]), Operators::of(&system.formulas, &system.fairness));
 
         if own.strategic {
             Err("the formula has a coalition operator, so no witness settles it")
-        } else if extension.is_some() {
+        } else if specification.asks_for_choices() {
             Err("the formula asks for groups or strategies, so no witness settles it")
         } else if own.universal && own.existential {
             Err("the formula mixes universal and existential operators, so no witness settles it")

@@ -8,6 +8,7 @@
 
 mod claim;
 mod contest;
+mod histories;
 mod outline;
 mod plans;
 mod timed;
@@ -15,7 +16,7 @@ mod timed_claim;
 
 use std::ops::ControlFlow;
 
-use episat_encoders::logic::System;
+use episat_encoders::logic::{Knowledge, Memory, System};
 use rustc_hash::FxHashSet;
 
 use super::{Explanation, Fact, Link, LinkKind, Path, Subject, Witness};
@@ -56,10 +57,11 @@ pub fn replay(system: &System, witness: &Witness, budget: &Allowance) -> Result<
     let stepper = Stepper::new(system);
     let mut fragment = Fragment::new(system);
     let mut ends = Vec::new();
+    let memory = if let Subject::Formula(at) = witness.subject { system.specifications[at].memory() } else { None };
     for (number, path) in witness.paths.iter().enumerate() {
         budget.check_time()?;
-        let checked =
-            check_link(system, &witness.paths[..number], path).and_then(|()| add_steps(&stepper, path, &mut fragment));
+        let checked = check_link(system, memory, &witness.paths[..number], path)
+            .and_then(|()| add_steps(&stepper, path, &mut fragment));
         match checked {
             Ok(end) => ends.extend(path.loops_to.is_none().then_some(end)),
             Err(fault) => return Ok(Replayed::Invalid(format!("path {number}, {fault}"))),
@@ -69,7 +71,7 @@ pub fn replay(system: &System, witness: &Witness, budget: &Allowance) -> Result<
     let at_end = |fault: String| format!("path 0, state {end}: {fault}");
     match &witness.subject {
         Subject::Formula(index) => match &witness.explanation {
-            None => settles(*index, &stepper, fragment, &ends, budget),
+            None => settles((*index, &witness.paths), &stepper, fragment, &ends, budget),
             Some(explanation) => explains((*index, &witness.paths, explanation), &stepper, fragment, &ends, budget),
         },
         Subject::Deadlock => Ok(match has_successor(&stepper, &first.states[end], budget)? {
@@ -93,7 +95,7 @@ fn has_successor(stepper: &Stepper, state: &[i64], budget: &Allowance) -> Result
 
 /// Whether the steps, whose finite paths have these ends, refute or confirm the formula at state 0.
 fn settles(
-    index: usize,
+    (index, paths): (usize, &[Path]),
     stepper: &Stepper,
     fragment: Fragment,
     ends: &[StateId],
@@ -104,6 +106,10 @@ fn settles(
         Ok(claim) => claim,
         Err(reason) => return Ok(Replayed::Invalid(reason.into())),
     };
+    if let Some(knowledge) = Knowledge::in_specification(system, index) {
+        let is_shown = histories::has_value(system, (index, knowledge), claim.confirms, (paths, fragment), budget)?;
+        return Ok(if is_shown { Replayed::Valid } else { claim.not_shown() });
+    }
     let shows_goal = |graph: &Graph| {
         let mut labelling = Labelling::new(system, graph, &system.formulas, &system.fairness, budget)?;
         let holds = labelling.label(formula, budget)?.contains(0);
@@ -195,7 +201,7 @@ fn is_shown(
 }
 
 /// Of clocks that are to look alike, it checks nothing.
-pub fn check_link(system: &System, earlier: &[Path], path: &Path) -> Result<(), String> {
+pub fn check_link(system: &System, memory: Option<Memory>, earlier: &[Path], path: &Path) -> Result<(), String> {
     let (Some(first), Some(last)) = (path.states.first(), path.states.last()) else {
         return Err("state 0: it is missing".into());
     };
@@ -214,6 +220,10 @@ pub fn check_link(system: &System, earlier: &[Path], path: &Path) -> Result<(), 
         LinkKind::Continues => return demand(first == other, 0, "it is not the state that the path is linked to"),
         LinkKind::LeadsTo => demand(last == other, end, "it is not the state that the path is linked to")?,
         LinkKind::Green(agent) => demand(!holds(system, &system.agents[*agent].red, last), end, "it is red")?,
+        LinkKind::HistoryAlike(agents) => {
+            let memory = memory.ok_or("link: only a formula with SYNC or RECALL compares histories")?;
+            histories::check_alike(system, (memory, agents), path, (earlier, (*parent, *position)))?
+        }
         LinkKind::LooksAlike(agents) => {
             if let Some(variable) =
                 system.pooled_state(agents).into_iter().find(|&v| last[v] != other[v] && !system.is_clock(v))

@@ -80,7 +80,7 @@ impl Tree<'_> {
     /// Adds the last of the paths, and gives its points.
     fn add_path(&mut self, stepper: &Stepper, paths: &[Path], places: &[Vec<usize>]) -> Result<Vec<usize>, String> {
         let (earlier, path) = (&paths[..paths.len() - 1], &paths[paths.len() - 1]);
-        check_link(self.system, earlier, path)?;
+        check_link(self.system, None, earlier, path)?;
         let (first, end) = (&path.states[0], path.states.len() - 1);
         if let Some(Link { path: parent, position, kind: LinkKind::LooksAlike(ref agents) }) = path.link
             && !agents.is_empty()

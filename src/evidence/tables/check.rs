@@ -1,8 +1,7 @@
 //! Checking strategies: by following them on the explicit semantics, or by one question to a SAT solver.
 
-use episat_encoders::logic::{Coalitions, Extension, Reading, System};
+use episat_encoders::logic::{Coalitions, Extension, Reading, System, cut_to};
 use episat_encoders::obligations::Violation;
-use episat_encoders::transform::cut_to;
 
 use super::{LeadTables, Tables};
 use crate::evidence::Refusal;
@@ -118,7 +117,7 @@ impl Tables {
                 return no_certificate("unaided coalitions under Fairness have none");
             }
             Some(Extension::Slk(_) | Extension::Reading(_)) => {}
-            None | Some(Extension::GroupVariables(_) | Extension::Strategies(_)) => {
+            None | Some(Extension::GroupVariables(_) | Extension::Strategies(_) | Extension::Memory(_)) => {
                 return invalid("its kind of evidence does not fit the formula");
             }
         }

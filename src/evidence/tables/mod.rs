@@ -2,8 +2,7 @@
 
 mod check;
 
-use episat_encoders::logic::{Extension, Lead, System};
-use episat_encoders::transform::{ActionTable, Situation};
+use episat_encoders::logic::{ActionTable, Extension, Lead, Situation, System};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 

@@ -54,6 +54,13 @@ impl FormulaParser<'_, '_> {
         }
         let logic = if self.logic.is_strategy_logic() { Logic::Branching } else { self.logic };
         let (message, help) = match (token, logic) {
+            (P | GP | DP | GCP, _) if next == OPEN => {
+                let who = if token == P { "agent" } else { "group" };
+                (format!("{name} needs a name and a formula"), format!("write `{}({who}, f)`", tokens.text(at)))
+            }
+            (SYNC | RECALL, _) => {
+                (format!("{name} can only start a formula"), "move it to the front, with no other prefix".to_string())
+            }
             (K | GK | DK | GCK, _) | (O, Logic::Branching) => {
                 let who = if matches!(token, K | O) { "agent" } else { "group" };
                 (format!("{name} needs a name and a formula"), format!("write `{}({who}, f)`", tokens.text(at)))
@@ -82,6 +89,10 @@ impl FormulaParser<'_, '_> {
                 let operator = if token == LESS { "`<group>`" } else { &name };
                 (format!("{operator} cannot follow `LTL` or `CTL*`"), "use it in a formula with no prefix".to_string())
             }
+            (LTL, _) | (CTL, _) if at == self.span.start && at > 0 && matches!(tokens.get(at - 1), SYNC | RECALL) => (
+                "`SYNC` and `RECALL` take no further prefix".to_string(),
+                "write `AG` for `G`, `AF` for `F`, and so on".to_string(),
+            ),
             (LTL, _) => ("`LTL` can only start a formula".to_string(), "move it to the front".to_string()),
             (CTL, _) if next == TIMES => {
                 ("`CTL*` can only start a formula".to_string(), "move it to the front".to_string())
@@ -129,6 +140,10 @@ impl FormulaParser<'_, '_> {
         let tokens = self.report.tokens;
         if if_then(at, self.report) {
             return None;
+        }
+        if self.get(at) == R {
+            let help = "start the formula with one of them, or write `!E(!f U !g)` for `A(f R g)`";
+            return self.fail(at, "`R` needs the prefix `LTL` or `CTL*`", help);
         }
         let keyword = ["and", "or", "U"].into_iter().find(|word| word.eq_ignore_ascii_case(tokens.text(at)));
         if let Some(keyword) = keyword {

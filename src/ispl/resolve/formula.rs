@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use episat_encoders::logic::{Formula, FormulaId, Horizon, Quantifier, Relation, Strategic};
+use episat_encoders::logic::{Extension, Formula, FormulaId, Horizon, Quantifier, Relation, Strategic};
 
 use super::chain::{self, Side};
 use super::resolver::Resolver;
@@ -31,6 +31,10 @@ impl Resolver<'_, '_> {
             );
             return None;
         }
+        if formula_syntax::memory_prefix(span, self.report, &self.names.propositions).is_some() {
+            self.report.error_with_help(span.start, "a Fairness formula is about states, and has no memory", help);
+            return None;
+        }
         let formula = self.formula(span);
         if self.extension.take().is_some() {
             self.report.error_with_help(span, "a Fairness formula cannot be ETLK or have a group variable", help);
@@ -43,8 +47,13 @@ impl Resolver<'_, '_> {
 
     pub fn formula(&mut self, span: Span) -> Option<FormulaId> {
         self.extension = None;
+        let memory = formula_syntax::memory_prefix(span, self.report, &self.names.propositions);
+        if memory.is_some() && self.has_clocks {
+            return self.not_with_clocks(span, "`SYNC` or `RECALL`");
+        }
         let (logic, body) = match self.strategic_prefix(span)? {
             Some(body) => (Logic::Branching, body),
+            None if memory.is_some() => (Logic::Branching, Span { start: span.start + 1, ..span }),
             None => formula_syntax::split_prefix(span, self.report, &self.names.propositions),
         };
         let dialect = (logic, self.extension.is_some());
@@ -56,6 +65,10 @@ impl Resolver<'_, '_> {
             }
             self.check_bindings(&steps, logic)?;
         }
+        if memory.is_some() {
+            steps.iter().try_for_each(|&step| self.require_operator_on_histories(step))?;
+        }
+        let has_knowledge = steps.iter().any(|step| step.operator == Operator::Modal);
         for step in steps {
             if self.report.is_full() {
                 return None;
@@ -68,11 +81,27 @@ impl Resolver<'_, '_> {
         if self.has_clocks && (logic != Logic::Branching || self.extension.is_some()) {
             return self.not_with_clocks(span, "a prefix or a group variable");
         }
+        if let Some(memory) = memory.filter(|_| has_knowledge) {
+            self.extension = Some(Extension::Memory(memory));
+        }
         let formula = self.finish(stack.pop()?);
         match logic {
             Logic::Ltl | Logic::OneGoal => Some(self.on_all_paths(formula)),
             _ => Some(self.require_state_formula(formula, body)),
         }
+    }
+
+    fn require_operator_on_histories(&mut self, Step { operator, at, .. }: Step) -> Option<()> {
+        let what = match operator {
+            Operator::Coalition(_) => "a coalition",
+            Operator::Past => "a past operator",
+            Operator::Modal if self.tokens.get(at) == O => "`O`",
+            Operator::Modal if self.tokens.get(at + 2) == QUESTION => "a group variable",
+            _ => return Some(()),
+        };
+        let help = "they take CTL with `K`, `GK`, `DK`, `GCK` and their duals";
+        self.report.error_with_help(at, format!("{what} cannot follow `SYNC` or `RECALL`"), help);
+        None
     }
 
     fn apply(
@@ -104,6 +133,10 @@ impl Resolver<'_, '_> {
             Operator::Temporal(kind) if logic == Logic::Slk => {
                 let body = temporal(self, kind)?;
                 Formula::Strategy(Strategic::Play, self.system.formulas.add(body))
+            }
+            Operator::Temporal(_) if self.tokens.get(at) == R => {
+                let until = temporal(self, Temporal::Until)?.map(|operand| self.negation(operand));
+                Formula::Not(self.system.formulas.add(until))
             }
             Operator::Temporal(kind) => temporal(self, kind)?,
             Operator::Choose(quantifier, slot) => {
@@ -139,13 +172,15 @@ impl Resolver<'_, '_> {
                 Formula::Implies(pop(self)?, conclusion)
             }
             Operator::Past | Operator::Modal => {
-                let body = match pop(self)? {
+                let (body, is_dual) = (pop(self)?, matches!(self.tokens.get(at), P | GP | DP | GCP));
+                let body = match if is_dual { self.negation(body) } else { body } {
                     body if logic == Logic::Ltl && self.system.formulas.is_path(body) => self.on_all_paths(body),
                     body => self.require_state_formula(body, at.into()),
                 };
                 let quantifier =
                     if matches!(self.tokens.get(at), EY | EP) { Quantifier::Some } else { Quantifier::All };
-                Formula::Related(quantifier, self.relation(at).unwrap_or(Relation::Previous), body)
+                let related = Formula::Related(quantifier, self.relation(at).unwrap_or(Relation::Previous), body);
+                if is_dual { Formula::Not(self.system.formulas.add(related)) } else { related }
             }
             Operator::Atom | Operator::And | Operator::Or => {
                 self.atomic_formula(at).unwrap_or(Formula::Constant(false))
@@ -176,14 +211,18 @@ impl Resolver<'_, '_> {
     fn relation(&mut self, at: u32) -> Option<Relation> {
         let name = at + 2;
         Some(match self.tokens.get(at) {
-            K => self.knower(name)?,
+            K | P => self.knower(name)?,
             O => Relation::Green(self.plain_agent(name)?),
-            GK => Relation::Everyone(self.knowers(name)?),
-            DK => Relation::Distributed(self.knowers(name)?),
-            GCK => Relation::Common(self.knowers(name)?),
+            GK | GP => Relation::Everyone(self.knowers(name)?),
+            DK | DP => Relation::Distributed(self.knowers(name)?),
+            GCK | GCP => Relation::Common(self.knowers(name)?),
             AY | EY => Relation::Previous,
             _ => Relation::Earlier,
         })
+    }
+
+    fn negation(&mut self, formula: FormulaId) -> FormulaId {
+        self.system.formulas.add(Formula::Not(formula))
     }
 
     fn on_all_paths(&mut self, formula: FormulaId) -> FormulaId {

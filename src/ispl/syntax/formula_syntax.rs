@@ -2,7 +2,7 @@
 //!
 //! Operator words are not reserved: a word is a name where no operator could stand, or where the next token shows it.
 
-use episat_encoders::logic::{PropositionId, Quantifier};
+use episat_encoders::logic::{Memory, PropositionId, Quantifier};
 use rustc_hash::FxHashMap;
 
 use super::token::*;
@@ -53,7 +53,7 @@ pub enum Operator {
     And,
     Or,
     Implies,
-    /// Of LTL and CTL*.
+    /// Of LTL and CTL*. `R` is an `Until` that its token tells apart.
     Temporal(Temporal),
     /// `A` and `E` of CTL*.
     Paths(Quantifier),
@@ -61,7 +61,7 @@ pub enum Operator {
     Coalition(Temporal),
     /// `AY`, `EY`, `AH` and `EP`.
     Past,
-    /// `K`, `GK`, `DK`, `GCK` and `O`.
+    /// `K`, `GK`, `DK`, `GCK`, their duals and `O`.
     Modal,
     /// `exists x .` and `forall x .`. It and the next two have the slot of their variable.
     Binder(Quantifier, usize),
@@ -150,6 +150,19 @@ pub fn split_prefix(span: Span, report: &Report, propositions: &FxHashMap<Token,
         _ => (Logic::Branching, 0),
     };
     (logic, Span { start: span.start + length, end: span.end })
+}
+
+/// `SYNC` or `RECALL`, if the formula starts with one of them and that is no name there.
+pub fn memory_prefix(span: Span, report: &Report, propositions: &FxHashMap<Token, PropositionId>) -> Option<Memory> {
+    let (first, rest) = report.tokens.within(span).split_first()?;
+    let is_proposition = propositions.contains_key(first);
+    match rest {
+        [DOT, ..] => None,
+        [] | [AND | OR | ARROW, ..] if is_proposition => None,
+        [U, next, ..] if is_proposition && !matches!(*next, AND | OR | ARROW | DOT) => None,
+        _ if *first == SYNC => Some(Memory::Clock),
+        _ => (*first == RECALL).then_some(Memory::Recall),
+    }
 }
 
 /// `<<g>>F p` alone is taken for a coalition in the wrong brackets, and `Knows(a, p)` for a wrong word.
@@ -339,7 +352,13 @@ impl FormulaParser<'_, '_> {
 
     fn may_follow_operand(&self, at: u32) -> bool {
         let may_end_operand = |at| matches!(self.get(at), SEMICOLON | CLOSE | AND | OR | ARROW);
-        may_end_operand(at) || self.get(at) == U && !may_end_operand(at + 1) && self.get(at + 1) != DOT
+        // Where `R` is a proposition, `F R` stays what it seems, even if `F` is one too.
+        let is_infix = self.get(at) == U || self.is_release(at) && !self.propositions.contains_key(&R);
+        may_end_operand(at) || is_infix && !may_end_operand(at + 1) && self.get(at + 1) != DOT
+    }
+
+    fn is_release(&self, at: u32) -> bool {
+        self.get(at) == R && matches!(self.logic, Logic::Ltl | Logic::CtlStar)
     }
 
     /// The prefix operator of this logic that starts at `at`, and how many tokens it has.
@@ -372,7 +391,7 @@ impl FormulaParser<'_, '_> {
         }
         Some(match (token, if self.logic.is_strategy_logic() { Logic::Branching } else { self.logic }) {
             (NOT, _) => (Not, 1),
-            (K | GK | DK | GCK, _) | (O, Logic::Branching) if self.get(at + 1) == OPEN => {
+            (K | GK | DK | GCK | P | GP | DP | GCP, _) | (O, Logic::Branching) if self.get(at + 1) == OPEN => {
                 (Modal, self.subject_before(at + 2, COMMA)? + 1 - at)
             }
             (X | F | G, Logic::Ltl | Logic::CtlStar) => (Operator::Temporal(temporal(token)), 1),
@@ -401,6 +420,7 @@ impl FormulaParser<'_, '_> {
             U if self.logic == Logic::Branching => return self.branching_until(at),
             U if self.awaits_until() => return self.branching_until(at),
             U => UNTIL,
+            R if self.is_release(at) => UNTIL,
             _ => return self.reject_operator(at),
         };
         let logic = self.logic;

@@ -34,7 +34,7 @@ fixed_tokens! {
     // Words that have a meaning in some places, and may also be names.
     A "A"  E "E"  X "X"  F "F"  G "G"  U "U"  K "K"  O "O"  GK "GK"  DK "DK"  GCK "GCK"
     AX "AX"  EX "EX"  AF "AF"  EF "EF"  AG "AG"  EG "EG"  AY "AY"  EY "EY"  AH "AH"  EP "EP"  LTL "LTL"  CTL "CTL"
-    INVARIANTS "Invariants"  CLOCK "clock"
+    INVARIANTS "Invariants"  CLOCK "clock"  R "R"  P "P"  GP "GP"  DP "DP"  GCP "GCP"  SYNC "SYNC"  RECALL "RECALL"
 }
 
 pub const FIRST_WORD: Token = SEMANTICS;

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use episat_encoders::logic::{ActionId, AgentId, System};
-use episat_encoders::transform::{ActionTable, Situation};
+use episat_encoders::logic::{ActionId, ActionTable, AgentId, Situation, System};
 use rustc_hash::FxHashMap;
 
 use crate::semantics::{Allowance, GaveUp, Graph, StateId, StateSet, Stepper};

@@ -1,7 +1,6 @@
 //! Uniform protocols, by building each smaller model in turn.
 
-use episat_encoders::logic::{AgentId, Coalitions, FormulaId, System};
-use episat_encoders::transform::{ActionTable, cut_to};
+use episat_encoders::logic::{ActionTable, AgentId, Coalitions, FormulaId, System, cut_to};
 use indexmap::IndexSet;
 
 use super::{Blocks, Memoryless, Picks, action_in, steps_of};

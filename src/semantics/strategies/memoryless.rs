@@ -3,9 +3,8 @@
 use std::rc::Rc;
 
 use episat_encoders::logic::{
-    AgentId, Coalitions, Formula, FormulaId, GroupId, Lead, Quantifier, Relation, Strategic, System,
+    ActionTable, AgentId, Coalitions, Formula, FormulaId, GroupId, Lead, Quantifier, Relation, Strategic, System,
 };
-use episat_encoders::transform::ActionTable;
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 

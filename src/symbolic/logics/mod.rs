@@ -15,6 +15,7 @@ mod situations;
 mod strategy;
 mod strategy_bits;
 mod tableau;
+mod timeline;
 
 pub use abstraction::abstracted;
 pub use arena::DiagramArena;
@@ -28,3 +29,4 @@ pub use monotone::{is_monotone, monotone_valuations};
 pub use situations::serving;
 pub use strategy::strategy;
 pub use strategy_bits::StrategyBits;
+pub use timeline::Timeline;

@@ -1,7 +1,6 @@
 //! What strategies need from a state space: an agent's reachable local states, and the values of a bound variable.
 
-use episat_encoders::logic::{AgentId, VariableId};
-use episat_encoders::transform::{ActionTable, Situation};
+use episat_encoders::logic::{ActionTable, AgentId, Situation, VariableId};
 
 use super::label::Labels;
 use crate::semantics::{GaveUp, State, Stepper};

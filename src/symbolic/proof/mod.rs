@@ -68,9 +68,14 @@ fn start(fixpoints: &mut Fixpoints, export: &mut Export, formula: usize) -> BddR
     let (Space { vocabulary, initial, .. }, diagrams) = (fixpoints.space, fixpoints.diagrams());
     let groups = match &vocabulary.system.specifications[formula].extension {
         Some(Extension::GroupVariables(variables)) => are_groups(vocabulary, variables)?,
-        Some(Extension::Strategies(_) | Extension::Slk(_) | Extension::OneGoal(_) | Extension::Reading(_)) | None => {
-            diagrams.truth.clone()
-        }
+        Some(
+            Extension::Strategies(_)
+            | Extension::Slk(_)
+            | Extension::OneGoal(_)
+            | Extension::Reading(_)
+            | Extension::Memory(_),
+        )
+        | None => diagrams.truth.clone(),
     };
     let fails = diagrams.without(initial, &fixpoints.value(fixpoints.claims.root)?)?;
     let refuted = diagrams.exists(&fails, &diagrams.level_set(vocabulary.levels.of_states()))?;

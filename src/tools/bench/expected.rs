@@ -63,7 +63,7 @@ impl<'a> ExpectedAnswers<'a> {
         }
         let (model, formula) = (&self.subject.model, self.formula);
         let (problem, finite) = (&model.problem, model.problem.discretised(formula));
-        let meaning = finite.as_ref().unwrap_or(problem).goal(formula)?.meaning;
+        let meaning = finite.as_ref().unwrap_or(problem).goal_with_memory(formula)?.meaning;
         let has_none = self.step("deciding whether it has a witness", || match meaning {
             Meaning::Refutes => verdict(model, formula),
             Meaning::Confirms => {

@@ -46,7 +46,9 @@ impl<'a> Scene<'a> {
         let mut weights = vec![(false, 0, false); system.agents.len()];
         for path in &witness.paths {
             match path.link.as_ref().map(|link| &link.kind) {
-                Some(LinkKind::LooksAlike(agents)) => agents.iter().for_each(|&agent| weights[agent].0 = true),
+                Some(LinkKind::LooksAlike(agents) | LinkKind::HistoryAlike(agents)) => {
+                    agents.iter().for_each(|&agent| weights[agent].0 = true)
+                }
                 Some(&LinkKind::Green(agent)) => weights[agent].0 = true,
                 _ => {}
             }
@@ -169,6 +171,9 @@ impl<'a> Scene<'a> {
             LinkKind::Continues => return (0, "goes on".into()),
             LinkKind::LeadsTo => "the same state".into(),
             LinkKind::Green(agent) => format!("not red for {}", name(agent)),
+            LinkKind::HistoryAlike(agents) => {
+                format!("history alike to {}", Vec::from_iter(agents.iter().map(name)).join(", "))
+            }
             LinkKind::LooksAlike(agents) => format!("alike to {}", Vec::from_iter(agents.iter().map(name)).join(", ")),
         };
         (path.states.len() - 1, shortened(&words, LONGEST_LINE / 2).into())

@@ -14,11 +14,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::ActionTable;
 use crate::logic::{
-    Agent, AgentId, Condition, Domain, Formula, FormulaId, GroupId, Order, ProtocolLine, Quantifier, Relation,
-    Specification, System, Term, Variable, VariableId,
+    ActionTable, Agent, AgentId, Condition, Domain, Formula, FormulaId, GroupId, ProtocolLine, Quantifier, Relation,
+    Specification, System, Variable, VariableId,
 };
+use crate::transform::viewer::add_viewer;
 
 #[derive(Clone)]
 pub struct StrategySpace {
@@ -135,16 +135,7 @@ impl StrategySpace {
     }
 
     fn equals_copy(&mut self, variables: impl Iterator<Item = VariableId>, slot: usize) -> FormulaId {
-        let equals = |variable: VariableId| {
-            let copy = self.copies[slot][&variable];
-            match self.system.variables[variable].domain {
-                Domain::Boolean => Condition::Xor(vec![Condition::Is(variable, 1), Condition::Is(copy, 0)]),
-                Domain::Enumeration(_) => Condition::SameName(variable, copy),
-                Domain::Integer { .. } | Domain::Clock { .. } => {
-                    Condition::compare(Term::Variable(variable), Order::Equal, Term::Variable(copy))
-                }
-            }
-        };
+        let equals = |variable: VariableId| self.system.equal(variable, self.copies[slot][&variable]);
         let condition = Condition::And(variables.map(equals).collect());
         self.system.define("same".into(), condition)
     }
@@ -159,11 +150,6 @@ fn compared_variables(system: &System, nodes: &[FormulaId]) -> Compared {
         Some(((group, slot), system.pooled_state(&system.groups[group].members)))
     };
     nodes.iter().filter_map(compared).collect()
-}
-
-fn add_viewer(system: &mut System, name: &str, observed: Vec<VariableId>) -> AgentId {
-    system.agents.push(Agent::onlooker(name.into(), 0..0, observed));
-    system.agents.len() - 1
 }
 
 fn slot_relations(system: &mut System, copies: &BTreeMap<VariableId, VariableId>) -> [Relation; 2] {

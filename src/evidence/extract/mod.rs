@@ -1,10 +1,13 @@
 //! Reads a witness of a goal off a graph, by following the labels from the top of the goal down.
 
+mod histories;
+
 use episat_encoders::logic::{Formula, FormulaId, Formulas, Goal, Horizon, Relation, System, show};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Explanation, Fact, Leaf, Link, LinkKind, Outline, Path, Subject, Witness};
 use crate::semantics::{Allowance, GaveUp, Graph, Labelling, Labels, Run, StateId, StateSet, Stepper};
+pub use histories::extract_histories;
 
 /// The witness for the first of `starts` that satisfies the goal within the graph, if one does.
 pub fn extract(
@@ -16,9 +19,7 @@ pub fn extract(
     budget: &Allowance,
 ) -> Result<Option<Witness>, GaveUp> {
     let labelling = Labelling::new(system, graph, &goal.formulas, &goal.fairness, budget)?;
-    let goal =
-        Sought { formulas: &goal.formulas, root: goal.root, fairness: &goal.fairness, leaves: Default::default() };
-    Ok(read_off(formula, &goal, labelling, starts, budget)?.map(|tree| tree.witness))
+    Ok(read_off(formula, &Sought::of(goal), labelling, starts, budget)?.map(|tree| tree.witness))
 }
 
 /// The same for an outline, whose leaves are claimed where the paths come to them. It has no strategies yet. The second
@@ -49,6 +50,12 @@ struct Sought<'a> {
     leaves: FxHashMap<(FormulaId, bool), Fact>,
 }
 
+impl<'a> Sought<'a> {
+    fn of(goal: &'a Goal) -> Self {
+        Sought { formulas: &goal.formulas, root: goal.root, fairness: &goal.fairness, leaves: Default::default() }
+    }
+}
+
 struct Tree {
     witness: Witness,
     leaves: Vec<Leaf>,
@@ -62,31 +69,11 @@ fn read_off(
     starts: &[StateId],
     budget: &Allowance,
 ) -> Result<Option<Tree>, GaveUp> {
-    let system = labelling.plain.system;
     let satisfying = labelling.label(goal.root, budget)?;
     let Some(&start) = starts.iter().find(|&&start| satisfying[start as usize]) else { return Ok(None) };
-    let stepper = Stepper::new(system);
-    let mut builder = Builder {
-        stepper,
-        goal,
-        labelling: &labelling,
-        budget,
-        paths: Default::default(),
-        explained: Default::default(),
-        on_lasso: Default::default(),
-        loose_ends: Default::default(),
-        leaves: Default::default(),
-        shows_operator: false,
-    };
-    let is_fair = !goal.fairness.is_empty();
-    let root = builder.add_path(show(system, goal.formulas, goal.root), None, &[start], None)?;
-    builder.loose_ends.extend(is_fair.then_some((root, true)));
-    builder.explain(goal.root, root, is_fair)?;
-    let shows_operator = builder.shows_operator;
-    builder.tie_loose_ends()?;
-    let (subject, Builder { paths, leaves, .. }) = (Subject::Formula(formula), builder);
-    let witness = Witness { subject, paths, ticks: 1, rests_on_solver: false, explanation: None };
-    Ok(Some(Tree { witness, leaves, shows_operator }))
+    let (mut builder, root) = Builder::start(goal, &labelling, start, budget)?;
+    builder.explain(goal.root, root, !goal.fairness.is_empty())?;
+    builder.finish(formula).map(Some)
 }
 
 /// A position on one of the witness's paths.
@@ -118,6 +105,39 @@ fn inconsistent() -> GaveUp {
 }
 
 impl<'a> Builder<'a> {
+    /// With the path that is only the first state.
+    fn start(
+        goal: &'a Sought<'a>,
+        labelling: &'a Labelling<'a>,
+        start: StateId,
+        budget: &'a Allowance,
+    ) -> Result<(Self, Point), GaveUp> {
+        let system = labelling.plain.system;
+        let mut builder = Builder {
+            stepper: Stepper::new(system),
+            goal,
+            labelling,
+            budget,
+            paths: Default::default(),
+            explained: Default::default(),
+            on_lasso: Default::default(),
+            loose_ends: Default::default(),
+            leaves: Default::default(),
+            shows_operator: false,
+        };
+        let root = builder.add_path(show(system, goal.formulas, goal.root), None, &[start], None)?;
+        builder.loose_ends.extend((!goal.fairness.is_empty()).then_some((root, true)));
+        Ok((builder, root))
+    }
+
+    fn finish(mut self, formula: usize) -> Result<Tree, GaveUp> {
+        let shows_operator = self.shows_operator;
+        self.tie_loose_ends()?;
+        let (subject, Builder { paths, leaves, .. }) = (Subject::Formula(formula), self);
+        let witness = Witness { subject, paths, ticks: 1, rests_on_solver: false, explanation: None };
+        Ok(Tree { witness, leaves, shows_operator })
+    }
+
     fn labels(&self, is_fair: bool) -> &'a Labels<'a> {
         if is_fair { self.labelling.main() } else { &self.labelling.plain }
     }

@@ -1,7 +1,38 @@
-//! The model in which some agents are left one action in each local state.
+//! What agents may do in each local state, and the model in which they are left one action there.
 
-use super::ActionTable;
-use crate::logic::{Agent, Condition, ProtocolLine, System};
+use super::condition::Condition;
+use super::ids::{ActionId, AgentId};
+use super::system::{Agent, ProtocolLine, System};
+
+/// What an agent may do in each of its reachable local states. With at most one action for each, it is a strategy.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ActionTable {
+    pub agent: AgentId,
+    /// Sorted by view.
+    pub situations: Vec<Situation>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Situation {
+    /// The values of the agent's local state.
+    pub view: Vec<i64>,
+    pub actions: Vec<ActionId>,
+}
+
+impl ActionTable {
+    /// The strategy that takes, in the situation at each position, the action at the position that `pick` gives.
+    pub fn narrowed(&self, mut pick: impl FnMut(usize) -> usize) -> ActionTable {
+        let narrow = |(position, Situation { view, actions }): (usize, &Situation)| Situation {
+            view: view.clone(),
+            actions: if actions.len() > 1 { vec![actions[pick(position)]] } else { actions.clone() },
+        };
+        ActionTable { agent: self.agent, situations: self.situations.iter().enumerate().map(narrow).collect() }
+    }
+
+    pub fn position(&self, view: &[i64]) -> Option<usize> {
+        self.situations.binary_search_by(|situation| situation.view[..].cmp(view)).ok()
+    }
+}
 
 /// In a local state that its table lacks, an agent takes the first action that it is allowed. The tables' own actions
 /// must be allowed.
