@@ -7,7 +7,8 @@ use crate::semantics::{GaveUp, Graph, Labelling, Unfolding};
 use crate::task::{Budget, Error, Failure, Method, Options, Outcome, Problem, witness_of_histories};
 
 pub(super) fn require_decidable(knowledge: &Knowledge) -> Result<(), GaveUp> {
-    let reason = "common knowledge under RECALL is undecidable in general, unless only AX and EX stand above it";
+    let reason =
+        "common knowledge under RECALL is undecidable in general, unless only AX and EX stand above all knowledge";
     if knowledge.is_decidable() { Ok(()) } else { Err(GaveUp::Because(reason.into())) }
 }
 

@@ -86,8 +86,8 @@ pub fn cryptographers(diners: usize) -> ModelText {
             .collect(),
         groups: Vec::new(),
         formulas: vec![
-            format!("RECALL AG ({knows_not_who})"),
             format!("RECALL {learns_whether}"),
+            format!("RECALL AG ({knows_not_who})"),
             format!("SYNC {learns_whether}"),
         ],
     }

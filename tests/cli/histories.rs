@@ -207,6 +207,18 @@ fn a_certificate_must_prove_that_what_is_kept_is_enough() {
 }
 
 #[test]
+fn a_witness_certifies_no_formula_with_another_prefix() {
+    let folder = flash(&["AX AG (tails -> K(Watcher, tails))", FORGETS, KNOWS]);
+    for number in [1, 2] {
+        folder.episat(&format!("check model.ispl --formula {number} --engine bmc --certificate proof.json")).exits(1);
+        let mut proof = folder.read_json("proof.json");
+        proof["formulas"][0]["text"] = KNOWS.into();
+        folder.write("proof.json", proof.to_string());
+        folder.episat("verify model.ispl proof.json").exits(1).prints("its witness is for something else");
+    }
+}
+
+#[test]
 fn the_families_need_their_memory_and_make_benchmarks() {
     let cases = [
         ("muddy-recall", [true, true, false]),

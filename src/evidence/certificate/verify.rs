@@ -77,13 +77,21 @@ impl<'a> Verifier<'a> {
             }
             (_, Some(Extension::Memory(_))) => demand(false, "its kind of evidence does not fit the formula"),
             (Evidence::Tables { strategy, claims }, _) => {
-                let is_own = |own: usize| system.specifications[own].formula == specification.formula;
                 let position = strategy.position(system).map_err(Refusal::Invalid)?;
-                demand(is_own(position) && strategy.verdict == verdict, "its strategies are for something else")?;
+                demand(
+                    self.are_same(position, formula) && strategy.verdict == verdict,
+                    "its strategies are for something else",
+                )?;
                 self.by_tables(formula, strategy, claims.as_ref(), recipient)
             }
             _ => demand(false, "its kind of evidence does not fit the formula"),
         }
+    }
+
+    /// Specifications that differ only in a prefix have one formula, and evidence for one says nothing of the other.
+    fn are_same(&self, one: usize, other: usize) -> bool {
+        let [one, other] = [one, other].map(|position| &self.system.specifications[position]);
+        one.formula == other.formula && one.extension == other.extension
     }
 
     fn by_tables(
@@ -129,7 +137,7 @@ impl<'a> Verifier<'a> {
         recipient: &dyn Recipient,
     ) -> Result<(), Refusal> {
         let (system, witness) = (self.system, witness.resolve(self.system).map_err(Refusal::Invalid)?);
-        let is_own = |own: usize| system.specifications[own].formula == system.specifications[formula].formula;
+        let is_own = |own: usize| self.are_same(own, formula);
         demand(matches!(witness.subject, Subject::Formula(own) if is_own(own)), "its witness is for something else")?;
         let claim = Claim::of(system, formula).map_err(|fault| Refusal::Invalid(fault.into()))?;
         demand(claim.confirms == verdict, "no witness shows this verdict")?;

@@ -46,7 +46,9 @@ pub struct WithMemory {
 impl Recollection {
     /// The error says why no argument could rest on it.
     pub fn check(&self, knowledge: &Knowledge) -> Result<(), &'static str> {
-        if !(1..=self.last).contains(&self.loops_to) || self.last > u32::MAX as usize {
+        if self.last > u32::MAX as usize {
+            Err("its clock counts further than 2^32 - 1")
+        } else if !(1..=self.last).contains(&self.loops_to) {
             Err("its clock does not loop to a time after the start")
         } else if self.records.iter().any(|record| record.time >= self.loops_to) {
             Err("it records a value inside the loop of its clock")
