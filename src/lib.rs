@@ -43,4 +43,4 @@ pub use api::{
     generate,
 };
 #[doc(hidden)]
-pub use cli::run_command_line;
+pub use cli::{run_as_script, run_command_line};

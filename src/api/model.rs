@@ -38,6 +38,11 @@ impl Model {
         on_large_stack(|| Problem::parse(name, source.to_owned())).map(Model::of)
     }
 
+    /// The text that it was read from.
+    pub fn source(&self) -> &str {
+        &self.problem.source
+    }
+
     /// The text of each formula. They are numbered from 1.
     pub fn formulas(&self) -> impl ExactSizeIterator<Item = &str> {
         self.problem.system.specifications.iter().map(|specification| specification.text.as_str())

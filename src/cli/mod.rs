@@ -24,15 +24,17 @@ mod trace;
 mod verify;
 mod witness_circuit;
 
+use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use episat_solver_adapters::host::memory::stack_bytes;
-use episat_solver_adapters::host::{clean_up_for_exit, install_signal_handlers};
+use episat_solver_adapters::host::{clean_up_for_exit, install_signal_handlers, set_own_path};
 
 use crate::api::Model;
 use crate::task::{Error, ErrorKind, ReadingRequest};
+use crate::tools::lsp::serve;
 use output::{report, warn};
 
 /// Scripts rely on these.
@@ -95,6 +97,12 @@ enum Command {
     /// Take the flags of MCMAS, and print what it prints
     #[command(disable_help_flag = true)]
     Mcmas(mcmas::Arguments),
+    /// Be a language server for an editor, on standard input and output
+    Lsp {
+        /// Changes nothing; some editors add it
+        #[arg(long)]
+        stdio: bool,
+    },
     /// Print the script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
     /// Print the man page
@@ -103,10 +111,19 @@ enum Command {
 
 /// The whole of the `episat` program. It is no part of the library's interface.
 pub fn run_command_line() -> ExitCode {
-    let mut words = std::env::args_os();
-    let command = match words.next().is_some_and(|program| Path::new(&program).ends_with("mcmas")) {
-        true => Command::Mcmas(mcmas::Arguments { words: words.collect() }),
-        false => CommandLine::parse().command,
+    ExitCode::from(run_words(std::env::args_os().collect()))
+}
+
+/// The same inside an interpreter, whose script is the first word. It is no part of the interface either.
+pub fn run_as_script(words: Vec<OsString>) -> u8 {
+    words.first().into_iter().filter_map(|script| std::path::absolute(script).ok()).for_each(set_own_path);
+    run_words(words)
+}
+
+fn run_words(words: Vec<OsString>) -> u8 {
+    let command = match words.split_first().filter(|(program, _)| Path::new(program).ends_with("mcmas")) {
+        Some((_, rest)) => Command::Mcmas(mcmas::Arguments { words: rest.to_vec() }),
+        None => CommandLine::parse_from(words).command,
     };
     let thread = install_signal_handlers()
         .and_then(|()| std::thread::Builder::new().stack_size(stack_bytes()).spawn(|| run(command)));
@@ -115,10 +132,10 @@ pub fn run_command_line() -> ExitCode {
         Err(cause) => Err(Error::input(format!("cannot start: {cause}"))),
     };
     clean_up_for_exit();
-    ExitCode::from(result.unwrap_or_else(|error| {
+    result.unwrap_or_else(|error| {
         report(&error);
         exit_code_of(&error)
-    }))
+    })
 }
 
 fn run(command: Command) -> Result<u8, Error> {
@@ -138,6 +155,7 @@ fn run(command: Command) -> Result<u8, Error> {
         Command::Graph(arguments) => graph::run(arguments),
         Command::Simulate(arguments) => simulate::run(arguments),
         Command::Mcmas(arguments) => mcmas::run(arguments),
+        Command::Lsp { .. } => serve().map(|was_shut_down| if was_shut_down { exit::SUCCESS } else { exit::FALSE }),
         Command::Completions { shell } => manual::completions(CommandLine::command(), shell),
         Command::Man => manual::man(CommandLine::command()),
     }

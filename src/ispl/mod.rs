@@ -5,6 +5,7 @@
 
 mod diagnostics;
 mod encoding;
+mod index;
 mod inject;
 mod resolve;
 mod syntax;
@@ -17,6 +18,7 @@ pub use diagnostics::diagnostic::{Diagnostic, Remark};
 use diagnostics::report::Report;
 use diagnostics::syntax_errors;
 pub use encoding::{decode_text, with_plain_spaces};
+pub use index::{Index, Symbol, SymbolKind, Word, WordKind};
 pub use inject::{Fault, inject};
 use resolve::resolver;
 pub use syntax::lines::{Line, Lines, with_formulas};

@@ -8,6 +8,7 @@ use episat_encoders::bmc::Encoding;
 use episat_solver_adapters::select::Choice;
 
 use super::control::Control;
+use super::error::Error;
 
 /// A method of deciding formulas.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -81,6 +82,18 @@ impl fmt::Display for Engine {
     }
 }
 
+/// From its name on the command line.
+impl std::str::FromStr for Engine {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Engine, Error> {
+        Engine::ALL.iter().copied().find(|engine| engine.name() == name).ok_or_else(|| {
+            let names = Vec::from_iter(Engine::ALL.iter().map(|engine| engine.name())).join(", ");
+            Error::input(format!("there is no engine `{name}`; there are {names}"))
+        })
+    }
+}
+
 /// The settings of a [`Checker`](crate::Checker). Start from the default and change the fields that matter.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -106,7 +119,7 @@ pub struct Options {
     /// The folder for all that goes to a solver and comes back.
     pub(crate) keep: Option<PathBuf>,
     /// In bytes, for the process and its solvers together.
-    pub(crate) memory_limit: Option<usize>,
+    pub memory_limit: Option<usize>,
     /// How many engines may run at a time.
     pub(crate) jobs: Option<usize>,
     pub(crate) skips_witnesses: bool,
@@ -117,7 +130,7 @@ pub struct Options {
     /// `bmc` is to take parallel steps, or else give up.
     pub(crate) has_parallel_steps: bool,
     /// Each coalition operator that explains a verdict is to come with so many rows of a strategy.
-    pub(crate) strategy_rows: Option<usize>,
+    pub strategy_rows: Option<usize>,
     /// A verdict is to come with so many rows of the states that satisfy the formula.
     pub(crate) state_rows: Option<usize>,
     /// Group variables are to come with every valuation.

@@ -102,6 +102,11 @@ impl Outcome {
         self.reason.as_deref()
     }
 
+    /// What should be known beside the verdict, such as that it is true only because there is no initial state.
+    pub fn warning(&self) -> Option<&str> {
+        self.warning.as_deref()
+    }
+
     /// The bound at which a bounded engine settled the formula. Under [`Engine::Auto`], a step of an interleaved
     /// system may take several independent actions.
     pub fn bound(&self) -> Option<usize> {

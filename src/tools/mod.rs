@@ -1,8 +1,10 @@
-//! What is built on the library: audits, benchmark sets and campaigns, warnings about behaviour, and the simulator.
+//! What is built on the library: audits, benchmark sets and campaigns, warnings about behaviour, the simulator,
+//! and the language server.
 
 pub mod audit;
 pub mod bench;
 pub mod lint;
+pub mod lsp;
 mod opponent;
 mod simulation;
 

@@ -2,6 +2,7 @@
 
 mod explanation_text;
 mod history_text;
+mod library;
 mod markup;
 mod pictures;
 mod region_text;

@@ -32,9 +32,9 @@ impl fmt::Display for Item {
 }
 
 #[derive(Serialize)]
-struct Report<E> {
+pub struct Report<E> {
     schema: u32,
-    formulas: Vec<E>,
+    pub formulas: Vec<E>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     hazards: Vec<E>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -104,7 +104,7 @@ pub fn json_report<'a>(
     system: &'a System,
     outcomes: &'a [(Item, Outcome)],
     warnings: Vec<String>,
-) -> impl Serialize + 'a {
+) -> Report<impl Serialize + 'a> {
     let entries = outcomes.iter().map(|&(item, ref outcome)| Entry {
         heading: match item {
             Item::Formula(index) => {

@@ -33,6 +33,7 @@ mod large_input;
 mod libraries;
 mod limits;
 mod lint;
+mod lsp;
 mod manual;
 mod mcmas;
 mod memory;

@@ -21,7 +21,7 @@ pub(crate) use colours::without_colours;
 pub(crate) use excerpt::excerpt;
 pub use meter::Meter;
 pub use notes::Notes;
-pub use programs::expand_home;
+pub use programs::{expand_home, own_path, set_own_path};
 pub(crate) use programs::{find_executable, script_fault};
 pub use save::staged;
 pub use stop::{Pause, Stop};

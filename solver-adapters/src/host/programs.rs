@@ -77,3 +77,15 @@ fn first_line(path: &Path) -> Option<String> {
     start.truncate(start.iter().position(|&byte| byte == b'\n')?);
     String::from_utf8(start).ok()
 }
+
+static OWN_PATH: std::sync::OnceLock<PathBuf> = std::sync::OnceLock::new();
+
+/// For a program that runs inside an interpreter: the script that starts it.
+pub fn set_own_path(script: PathBuf) {
+    let _ = OWN_PATH.set(script);
+}
+
+/// What starts this program again.
+pub fn own_path() -> std::io::Result<PathBuf> {
+    OWN_PATH.get().cloned().map_or_else(std::env::current_exe, Ok)
+}

@@ -18,11 +18,20 @@ pub struct Remark {
     pub span: Range<usize>,
     /// A likely fix.
     pub help: Option<String>,
+    /// The same as an edit, if it is one.
+    pub fix: Option<Fix>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    /// The bytes of the source that the text is to replace.
+    pub span: Range<usize>,
+    pub text: String,
 }
 
 impl Remark {
     pub fn error(span: Range<usize>, message: impl Into<String>) -> Remark {
-        Remark { is_error: true, message: message.into(), span, help: None }
+        Remark { is_error: true, message: message.into(), span, help: None, fix: None }
     }
 
     fn line_and_column(&self, source: &str) -> (usize, usize) {
@@ -85,7 +94,8 @@ impl Diagnostic {
     /// The remark's span counts from the start of `source`.
     pub(crate) fn new(remark: Remark, name: Arc<str>, source: Arc<String>, start: usize) -> Diagnostic {
         let span = remark.span.start - start..remark.span.end - start;
-        Diagnostic { remark: Remark { span, ..remark }, name, source, start }
+        let fix = remark.fix.filter(|_| start == 0);
+        Diagnostic { remark: Remark { span, fix, ..remark }, name, source, start }
     }
 
     /// What is wrong, without the place.
@@ -96,6 +106,10 @@ impl Diagnostic {
     /// A likely fix.
     pub fn help(&self) -> Option<&str> {
         self.remark.help.as_deref()
+    }
+
+    pub(crate) fn fix(&self) -> Option<&Fix> {
+        self.remark.fix.as_ref()
     }
 
     /// The bytes of the model's text that it is about.

@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::syntax_errors::{describe_found, foreign_name, foreign_symbol, if_then, missing_semicolon, wrong_case};
+use super::syntax_errors::{
+    describe_found, foreign_name, foreign_symbol, if_then, missing_semicolon, symbol_fix, wrong_case,
+};
 use crate::ispl::syntax::formula_syntax::{FormulaParser, Logic};
 use crate::ispl::syntax::token::*;
 
@@ -14,6 +16,7 @@ const LONGEST_READING: u32 = 60;
 impl FormulaParser<'_, '_> {
     pub fn fail<T>(&mut self, at: u32, message: impl Into<String>, help: impl Into<String>) -> Option<T> {
         self.report.error_with_help(at, message, help);
+        symbol_fix(self.report.tokens, at).into_iter().for_each(|fix| self.report.offer_fix(fix));
         None
     }
 
@@ -116,7 +119,8 @@ impl FormulaParser<'_, '_> {
         if let Some(operator) = operator_words().iter().find(|word| **word != text && word.eq_ignore_ascii_case(text)) {
             wrong_case(at, operator, self.report);
         } else if text.eq_ignore_ascii_case("not") {
-            return self.fail(at, format!("{} is not an operator", tokens.quoted(at)), "write `!`");
+            self.report.error_with_help(at, format!("{} is not an operator", tokens.quoted(at)), "write `!`");
+            self.report.offer(at, "!");
         } else if starts_operand {
             let message = format!("{} is neither an operator nor a proposition", tokens.quoted(at));
             self.report.unknown(at, message, operator_words().iter().copied().filter(|word| word.len() > 1));
@@ -261,5 +265,11 @@ impl FormulaParser<'_, '_> {
         }
         let help = "add parentheses to confirm this reading or to choose another";
         self.report.warn(*first, format!("this formula is read as `{reading}`"), help);
+        // The reading has no comments or line breaks, and may be cut.
+        if (start..end) == (self.span.start..self.span.end)
+            && (start + 1..end).all(|at| tokens.gap_before(at).trim_matches(' ').is_empty())
+        {
+            self.report.offer(self.span, reading);
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Collects the errors and warnings of one run, and finds the names that a misspelt one may stand for.
 
-use super::diagnostic::Remark;
+use super::diagnostic::{Fix, Remark};
 use crate::ispl::syntax::lexer::Tokens;
 use crate::ispl::syntax::token::Span;
 
@@ -16,6 +16,8 @@ pub struct Report<'a> {
     errors: Vec<Remark>,
     warnings: Vec<Remark>,
     dropped_warnings: usize,
+    /// Whether the last remark is an error, unless it was dropped.
+    last_is_error: Option<bool>,
     spelling_budget: usize,
 }
 
@@ -26,6 +28,7 @@ impl<'a> Report<'a> {
             errors: Vec::new(),
             warnings: Vec::new(),
             dropped_warnings: 0,
+            last_is_error: None,
             spelling_budget: SPELLING_BUDGET,
         }
     }
@@ -41,16 +44,28 @@ impl<'a> Report<'a> {
 
     pub fn warn(&mut self, place: impl Into<Span>, message: impl Into<String>, help: impl Into<String>) {
         let span = self.tokens.bytes(place.into());
-        self.add(Remark { is_error: false, message: message.into(), span, help: Some(help.into()) });
+        self.add(Remark { is_error: false, message: message.into(), span, help: Some(help.into()), fix: None });
     }
 
-    pub fn add(&mut self, diagnostic: Remark) {
-        if diagnostic.is_error && !self.is_full() {
-            self.errors.push(diagnostic);
-        } else if !diagnostic.is_error && self.warnings.len() < MAX_WARNINGS {
-            self.warnings.push(diagnostic);
-        } else if !diagnostic.is_error {
-            self.dropped_warnings += 1;
+    pub fn add(&mut self, remark: Remark) {
+        let (kept, most) =
+            if remark.is_error { (&mut self.errors, MAX_ERRORS_KEPT) } else { (&mut self.warnings, MAX_WARNINGS) };
+        self.last_is_error = (kept.len() < most).then_some(remark.is_error);
+        match self.last_is_error {
+            Some(_) => kept.push(remark),
+            None => self.dropped_warnings += usize::from(!remark.is_error),
+        }
+    }
+
+    /// The fix for the last remark is to write this in place of some tokens.
+    pub fn offer(&mut self, place: impl Into<Span>, text: impl Into<String>) {
+        self.offer_fix(Fix { span: self.tokens.bytes(place.into()), text: text.into() });
+    }
+
+    pub fn offer_fix(&mut self, fix: Fix) {
+        let kept = self.last_is_error.map(|is_error| if is_error { &mut self.errors } else { &mut self.warnings });
+        if let Some(last) = kept.and_then(|kept| kept.last_mut()) {
+            last.fix = Some(fix);
         }
     }
 
@@ -62,12 +77,14 @@ impl<'a> Report<'a> {
     /// Reports that the word at `at` names nothing, with the closest of the candidates if one is close.
     pub fn unknown<'n>(&mut self, at: u32, message: String, candidates: impl IntoIterator<Item = &'n str>) {
         let word = self.tokens.text(at);
-        let message = match self.closest(word, candidates) {
+        let closest = self.closest(word, candidates);
+        let message = match closest {
             Some(name) if name.eq_ignore_ascii_case(word) => format!("{message}; did you mean `{name}`? Case matters"),
             Some(name) => format!("{message}; did you mean `{name}`?"),
             None => message,
         };
         self.error(at, message);
+        closest.into_iter().for_each(|name| self.offer(at, name));
     }
 
     pub fn closest<'n>(&mut self, word: &str, candidates: impl IntoIterator<Item = &'n str>) -> Option<&'n str> {

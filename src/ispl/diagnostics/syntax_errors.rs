@@ -1,6 +1,6 @@
 //! Puts the grammar's errors into words, and recognises the common slips behind them.
 
-use super::diagnostic::Remark;
+use super::diagnostic::{Fix, Remark};
 use super::report::{MAX_ERRORS, Report};
 use crate::ispl::syntax::grammar::Unexpected;
 use crate::ispl::syntax::lexer::{Tokens, is_foreign_letter};
@@ -48,6 +48,7 @@ fn explain_one(Unexpected { at, expected }: Unexpected, report: &mut Report) {
     }
 
     let is_reserved = reserved_words().contains(&text);
+    let mut fix = symbol_fix(tokens, at);
     let help = if found == ARROW || is_pasted_arrow(tokens, at) {
         Some("`->` belongs in formulas; in a condition write `!(a) or b`".to_string())
     } else if let Some(help) = foreign_symbol(tokens, at) {
@@ -55,12 +56,14 @@ fn explain_one(Unexpected { at, expected }: Unexpected, report: &mut Report) {
     } else if is_reserved && expected & NAME != 0 && !(expects(END) && tokens.get(at + 2) != BOOLEAN) {
         Some(format!("`{text}` is a reserved word and cannot be a name"))
     } else if let Some(keyword) = report.closest(text, keywords()).filter(|_| found.is_name()) {
+        fix = Some(Fix { span: tokens.bytes(at.into()), text: keyword.into() });
         Some(format!("did you mean `{keyword}`?"))
     } else if expects(BOOLEAN) {
         Some("a type is `boolean`, a list such as `{on, off}`, a range such as `0..7`, or `clock`".to_string())
     } else if expects(NUMBER) && expected & NAME == 0 {
         Some("an end of a range is a number, or arithmetic on numbers such as `2 * 4 - 1`".to_string())
     } else if expects(IF) && found == SEMICOLON {
+        fix = Some(Fix { span: tokens.bytes(at.into()), text: " if true;".into() });
         Some("the line needs a condition; `if true` always holds".to_string())
     } else if is_reserved && expects(END) && expected & NAME != 0 {
         Some("close the section above with `end` and its name".to_string())
@@ -72,7 +75,7 @@ fn explain_one(Unexpected { at, expected }: Unexpected, report: &mut Report) {
         None
     };
     let message = format!("expected {}, found {}", describe(expected), describe_found(tokens, at));
-    report.add(Remark { help, ..Remark::error(tokens.bytes(at.into()), message) });
+    report.add(Remark { help, fix, ..Remark::error(tokens.bytes(at.into()), message) });
 }
 
 /// Reports the token at `at` if it is a word with a letter outside ASCII.
@@ -116,16 +119,19 @@ pub fn if_then(at: u32, report: &mut Report) -> bool {
 pub fn wrong_case(at: u32, keyword: &str, report: &mut Report) {
     let message = format!("`{}` is in the wrong case", report.tokens.text(at));
     report.error_with_help(at, message, format!("write `{keyword}`"));
+    report.offer(at, keyword);
 }
 
 /// Points at the end of the line that lacks it, not at the token `next` that follows.
 pub fn missing_semicolon(next: u32, report: &mut Report) {
     let message = format!("expected `;` before {}", describe_found(report.tokens, next));
-    let help = match report.tokens.gap_before(next).trim_start_matches([' ', '\t']).starts_with("-->") {
-        true => "`-->` starts a comment; write `->` for an implication",
-        false => "end the line with `;`",
+    let (gap, end) = (report.tokens.gap_before(next), report.tokens.bytes((next - 1).into()).end);
+    let (help, span, text) = match gap.find("-->").filter(|&at| gap[..at].trim_matches([' ', '\t']).is_empty()) {
+        Some(at) => ("`-->` starts a comment; write `->` for an implication", end + at..end + at + 3, "->"),
+        None => ("end the line with `;`", end..end, ";"),
     };
     report.error_with_help(next - 1, message, help);
+    report.offer_fix(Fix { span, text: text.into() });
 }
 
 pub fn describe_found(tokens: &Tokens, at: u32) -> String {
@@ -148,28 +154,45 @@ fn is_pasted_arrow(tokens: &Tokens, at: u32) -> bool {
 
 /// What to write instead, if the token at `at` is part of a symbol from another language.
 pub fn foreign_symbol(tokens: &Tokens, at: u32) -> Option<&'static str> {
+    foreign(tokens, at).map(|(_, help, _)| help)
+}
+
+/// The same as an edit, if there is just one thing to write.
+pub fn symbol_fix(tokens: &Tokens, at: u32) -> Option<Fix> {
+    let (span, _, text) = foreign(tokens, at).filter(|found| !found.2.is_empty())?;
+    // A word must not run into its neighbours.
+    let space =
+        |at: u32| if text.starts_with(char::is_alphabetic) && tokens.gap_before(at).is_empty() { " " } else { "" };
+    Some(Fix { span: tokens.bytes(span), text: [space(span.start), text, space(span.end)].concat() })
+}
+
+/// The symbol's tokens, the advice, and any text to put in their place.
+fn foreign(tokens: &Tokens, at: u32) -> Option<(Span, &'static str, &'static str)> {
     if is_pasted_arrow(tokens, at) {
-        return Some("write `->`, with the hyphen of the keyboard");
+        return Some((Span { start: at, end: at + 2 }, "write `->`, with the hyphen of the keyboard", "->"));
     }
     let touching = |at: u32| tokens.gap_before(at).is_empty();
-    let with_previous = (at > 0 && touching(at)).then(|| (tokens.text(at - 1), tokens.text(at)));
-    let with_next = (tokens.text(at), if touching(at + 1) { tokens.text(at + 1) } else { "" });
-    with_previous.into_iter().chain([with_next]).find_map(|pair| match pair {
-        ("=", "=") | (":", "=") => Some("write a single `=`"),
-        ("&", "&") | ("∧", _) => Some("write `and`"),
-        ("|", "|") | ("∨", _) => Some("write `or`"),
-        ("¬", _) => Some("write `!`"),
-        ("=", ">") => Some("write `->` for an implication, or `>=` to compare"),
-        ("=", "<") | ("≤", _) => Some("write `<=`"),
-        ("≥", _) => Some("write `>=`"),
-        ("≠", _) => Some("write `<>`"),
-        ("<", "->") | ("↔", _) => Some("write `(a -> b) and (b -> a)`"),
-        ("/", "/" | "*") | ("#", _) => Some("a comment starts with `--`"),
-        (dash, _) if is_dash(dash) => {
-            Some("with the hyphen of the keyboard, `-` is a minus and a comment starts with `--`")
-        }
-        ("_", _) => Some("a name starts with a letter"),
-        _ => None,
+    (at.checked_sub(1).filter(|_| touching(at)).into_iter().chain([at])).find_map(|start| {
+        let (first, second) = (tokens.text(start), if touching(start + 1) { tokens.text(start + 1) } else { "" });
+        let (help, text) = match (first, second) {
+            ("=", "=") | (":", "=") => ("write a single `=`", "="),
+            ("&", "&") | ("∧", _) => ("write `and`", "and"),
+            ("|", "|") | ("∨", _) => ("write `or`", "or"),
+            ("¬", _) => ("write `!`", "!"),
+            ("=", ">") => ("write `->` for an implication, or `>=` to compare", ""),
+            ("=", "<") | ("≤", _) => ("write `<=`", "<="),
+            ("≥", _) => ("write `>=`", ">="),
+            ("≠", _) => ("write `<>`", "<>"),
+            ("<", "->") | ("↔", _) => ("write `(a -> b) and (b -> a)`", ""),
+            ("/", "/") => ("a comment starts with `--`", "--"),
+            ("/", "*") | ("#", _) => ("a comment starts with `--`", ""),
+            (dash, _) if is_dash(dash) => {
+                ("with the hyphen of the keyboard, `-` is a minus and a comment starts with `--`", "")
+            }
+            ("_", _) => ("a name starts with a letter", ""),
+            _ => return None,
+        };
+        Some((Span { start, end: start + 1 + u32::from(first.is_ascii()) }, help, text))
     })
 }
 

@@ -132,7 +132,7 @@ impl Resolver<'_, '_> {
                 }
                 Some(Counterpart::Variable(namesake))
             }
-            (_, Some(value)) => Some(Counterpart::Value(value)),
+            (_, Some(_)) => self.find_value(variable, other.span.start).map(Counterpart::Value),
             (Meaning::Word, None) => self.find_value(variable, other.span.start).map(Counterpart::Value),
             (&Meaning::Variable(unrelated), None) if matches!(self.domain(unrelated), Domain::Enumeration(_)) => {
                 let (first, second) = (self.system.full_name(variable), self.system.full_name(unrelated));
@@ -202,8 +202,9 @@ impl Resolver<'_, '_> {
         let owner = (0..owners).find(|&owner| self.names.variable(owner, token).is_some());
         match owner.filter(|&owner| scope == Scope::Global || self.system.agents[owner].is_environment) {
             Some(owner) => {
-                let help = format!("name its owner: `{}.{}`", self.system.agents[owner].name, self.tokens.text(at));
-                self.report.error_with_help(at, message, help);
+                let full_name = format!("{}.{}", self.system.agents[owner].name, self.tokens.text(at));
+                self.report.error_with_help(at, message, format!("name its owner: `{full_name}`"));
+                self.report.offer(at, full_name);
             }
             None => {
                 let own = scope.agent().map_or(0..0, |agent| self.system.agents[agent].variables.clone());

@@ -8,6 +8,7 @@ use episat_encoders::logic::{AgentId, Condition, Domain, VariableId};
 use super::arithmetic::{Number, Operation};
 use super::chain::{self, Side};
 use super::resolver::{Resolver, Scope};
+use super::symbols::Symbol;
 use crate::ispl::syntax::postfix::{Postfix, Role, Step};
 use crate::ispl::syntax::token::*;
 
@@ -105,6 +106,7 @@ impl Resolver<'_, '_> {
             }
             name => {
                 let variable = scope.agent().and_then(|agent| self.names.variable(agent, name));
+                variable.into_iter().for_each(|id| self.note(at, |_| Symbol::Variable(id)));
                 Some(variable.map_or(Meaning::Word, Meaning::Variable))
             }
         }

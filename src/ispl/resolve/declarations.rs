@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::names::{Enumeration, EnumerationId, Members};
 use super::resolver::{Resolver, Scope};
+use super::symbols::Symbol;
 use crate::ispl::syntax::outline::{AgentOutline, Declaration, DomainOutline, Outline};
 use crate::ispl::syntax::token::{Span, Token};
 
@@ -27,11 +28,13 @@ impl Resolver<'_, '_> {
                 let help = "declare it once, before all other agents";
                 self.report.error_with_help(agent.name, "the Environment must be the first agent", help);
             }
-            if self.names.agents.contains_key(&name) {
+            if let Some(&first) = self.names.agents.get(&name) {
+                self.note_declaration(agent.name, |_| Symbol::Agent(first));
                 self.warn_repeated("agent", agent.name, "first");
                 continue;
             }
             let id = self.add_agent(name, self.tokens.text(agent.name));
+            self.note_declaration(agent.name, |_| Symbol::Agent(id));
             self.declare_variables(id, agent);
             self.declare_actions(id, agent.actions);
             declared.push((id, agent));
@@ -84,6 +87,8 @@ impl Resolver<'_, '_> {
 
     fn declare_variable(&mut self, owner: AgentId, declaration: &Declaration, section_start: VariableId) {
         let at = declaration.name;
+        let id = self.names.variable(owner, self.tokens.get(at)).unwrap_or(self.system.variables.len());
+        self.note_declaration(at, |_| Symbol::Variable(id));
         match self.names.members[owner].variables.entry(self.tokens.get(at)) {
             Entry::Vacant(entry) => entry.insert(self.system.variables.len()),
             Entry::Occupied(first) if *first.get() >= section_start => {
@@ -114,6 +119,7 @@ impl Resolver<'_, '_> {
             let place = low_span.join(high_span);
             let message = format!("the range {} is empty", self.tokens.quoted(place));
             self.report.error_with_help(place, message, format!("write `{high}..{low}`"));
+            self.report.offer(place, format!("{high}..{low}"));
         }
         Domain::Integer { low: low.min(high), high: low.max(high) }
     }
@@ -138,6 +144,7 @@ impl Resolver<'_, '_> {
         if list.start == list.end {
             self.report.error_with_help(list.start - 1, "an enumeration needs a value", "list them, as in `{on, off}`");
         }
+        list.items().for_each(|at| self.note_declaration(at, Symbol::Value));
         if let Some(&known) = self.names.enumeration_ids.get(tokens.within(list)) {
             return known;
         }
@@ -155,6 +162,7 @@ impl Resolver<'_, '_> {
         let mut actions = Vec::with_capacity(list.items().len());
         self.names.members[agent].actions.reserve(list.items().len());
         for at in list.items() {
+            self.note_declaration(at, self.action_of(agent));
             if let Entry::Vacant(entry) = self.names.members[agent].actions.entry(self.tokens.get(at)) {
                 entry.insert(actions.len());
                 actions.push(self.tokens.text(at).to_string());

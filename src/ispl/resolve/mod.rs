@@ -12,3 +12,4 @@ mod formula;
 mod names;
 pub mod resolver;
 pub mod subject;
+pub mod symbols;

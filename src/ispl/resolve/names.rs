@@ -7,6 +7,7 @@ use episat_encoders::logic::{ActionId, AgentId, GroupId, PropositionId, Variable
 use rustc_hash::FxHashMap;
 
 use super::resolver::Resolver;
+use super::symbols::Symbol;
 use crate::ispl::syntax::token::Token;
 
 /// Position in [`Names::enumerations`].
@@ -63,7 +64,7 @@ impl Names {
 impl Resolver<'_, '_> {
     pub fn find_agent(&mut self, at: u32) -> Option<AgentId> {
         let token = self.tokens.get(at);
-        let found = self.names.agents.get(&token).copied();
+        let found = self.names.agents.get(&token).copied().inspect(|&id| self.note(at, |_| Symbol::Agent(id)));
         if found.is_none() {
             let name = self.tokens.quoted(at);
             if self.names.groups.contains_key(&token) {
@@ -79,7 +80,8 @@ impl Resolver<'_, '_> {
     }
 
     pub fn find_variable(&mut self, owner: AgentId, at: u32) -> Option<VariableId> {
-        let found = self.names.variable(owner, self.tokens.get(at));
+        let found =
+            self.names.variable(owner, self.tokens.get(at)).inspect(|&id| self.note(at, |_| Symbol::Variable(id)));
         if found.is_none() {
             let agent = &self.system.agents[owner];
             let message = format!("no variable {} in {}", self.tokens.quoted(at), agent.name);
@@ -90,7 +92,11 @@ impl Resolver<'_, '_> {
     }
 
     pub fn find_action(&mut self, agent: AgentId, at: u32) -> Option<ActionId> {
-        let found = self.names.members[agent].actions.get(&self.tokens.get(at)).copied();
+        let found = self.names.members[agent]
+            .actions
+            .get(&self.tokens.get(at))
+            .copied()
+            .inspect(|_| self.note(at, self.action_of(agent)));
         if found.is_none() {
             let agent = &self.system.agents[agent];
             let message = format!("no action {} in {}", self.tokens.quoted(at), agent.name);
@@ -100,7 +106,7 @@ impl Resolver<'_, '_> {
     }
 
     pub fn find_value(&mut self, variable: VariableId, at: u32) -> Option<i64> {
-        let found = self.names.value(variable, self.tokens.get(at));
+        let found = self.names.value(variable, self.tokens.get(at)).inspect(|_| self.note(at, Symbol::Value));
         if found.is_none() {
             let message = format!("no value {} in {}", self.tokens.quoted(at), self.system.full_name(variable));
             self.report.unknown(at, message, self.system.variables[variable].domain.names().iter().map(String::as_str));
@@ -109,7 +115,8 @@ impl Resolver<'_, '_> {
     }
 
     pub fn find_proposition(&mut self, at: u32) -> Option<PropositionId> {
-        let found = self.names.propositions.get(&self.tokens.get(at)).copied();
+        let found =
+            self.names.propositions.get(&self.tokens.get(at)).copied().inspect(|_| self.note(at, Symbol::Proposition));
         if found.is_none() && !self.lost_definitions {
             let message = format!("no proposition {} in Evaluation", self.tokens.quoted(at));
             let propositions = self.system.propositions.iter().map(|proposition| &*proposition.name);
@@ -120,7 +127,7 @@ impl Resolver<'_, '_> {
 
     pub fn find_group(&mut self, at: u32) -> Option<GroupId> {
         let token = self.tokens.get(at);
-        let found = self.names.groups.get(&token).copied();
+        let found = self.names.groups.get(&token).copied().inspect(|_| self.note(at, Symbol::Group));
         if found.is_none() && !self.lost_definitions {
             let name = self.tokens.quoted(at);
             if self.names.agents.contains_key(&token) {

@@ -10,6 +10,7 @@ use episat_encoders::logic::{
 
 use super::condition::Buffers;
 use super::names::Names;
+use super::symbols::{Mention, Symbol};
 use crate::ispl::diagnostics::report::Report;
 use crate::ispl::syntax::lexer::Tokens;
 use crate::ispl::syntax::outline::{AgentOutline, Definition, Loss, Outline};
@@ -26,6 +27,8 @@ pub struct Resolver<'r, 'a> {
     pub has_clocks: bool,
     /// Of the formula that is being read.
     pub extension: Option<Extension>,
+    /// By token, if they are wanted at all.
+    pub mentions: Vec<Option<Mention>>,
 }
 
 /// Where a condition stands, which decides what it may name.
@@ -49,6 +52,19 @@ impl Scope {
 }
 
 pub fn resolve(outline: &Outline, report: &mut Report) -> System {
+    resolve_with(outline, report, Vec::new()).0
+}
+
+/// With what each token names.
+pub fn resolve_noting(outline: &Outline, report: &mut Report) -> (System, Vec<Option<Mention>>) {
+    resolve_with(outline, report, vec![None; report.tokens.all().len()])
+}
+
+fn resolve_with(
+    outline: &Outline,
+    report: &mut Report,
+    mentions: Vec<Option<Mention>>,
+) -> (System, Vec<Option<Mention>>) {
     let system = System {
         semantics: outline.semantics.map_or(Semantics::MultiAssignment, |at| semantics(at, report)),
         agents: Vec::new(),
@@ -72,9 +88,10 @@ pub fn resolve(outline: &Outline, report: &mut Report) -> System {
         lost_definitions: outline.loss >= Loss::Definitions,
         has_clocks: false,
         extension: None,
+        mentions,
     };
     resolver.read(outline);
-    resolver.system
+    (resolver.system, resolver.mentions)
 }
 
 fn semantics(at: u32, report: &mut Report) -> Semantics {
@@ -155,6 +172,7 @@ impl Resolver<'_, '_> {
 
     fn define_proposition(&mut self, &Definition { name, body }: &Definition) {
         let condition = self.clockless_condition(body, Scope::Global).unwrap_or(Condition::Constant(false));
+        self.note_declaration(name, Symbol::Proposition);
         let unused = self.system.propositions.len();
         let id = *self.names.propositions.entry(self.tokens.get(name)).or_insert(unused);
         if id == unused {
@@ -169,6 +187,7 @@ impl Resolver<'_, '_> {
         let mut members: Vec<AgentId> = body.items().filter_map(|at| self.find_agent(at)).collect();
         members.sort_unstable();
         members.dedup();
+        self.note_declaration(name, Symbol::Group);
         let unused = self.system.groups.len();
         let id = *self.names.groups.entry(self.tokens.get(name)).or_insert(unused);
         if id == unused {

@@ -166,8 +166,8 @@ impl Resolver<'_, '_> {
     fn agents_named(&mut self, at: u32) -> Option<Vec<AgentId>> {
         let token = self.tokens.get(at);
         match (self.names.groups.get(&token), self.names.agents.get(&token)) {
-            (Some(&group), _) => Some(self.system.groups[group].members.clone()),
-            (None, Some(&agent)) => Some(vec![agent]),
+            (Some(_), _) => self.find_group(at).map(|group| self.system.groups[group].members.clone()),
+            (None, Some(_)) => self.find_agent(at).map(|agent| vec![agent]),
             (None, None) if self.lost_definitions => None,
             (None, None) => {
                 let (agents, groups) = (self.system.agents.iter(), self.system.groups.iter());

@@ -99,8 +99,8 @@ impl Contestant {
 
 /// The library, or else the embedded solver.
 fn as_a_program(library: Option<&str>) -> Result<Definition, Error> {
-    let program =
-        std::env::current_exe().map_err(|cause| Error::input(format!("cannot find this program: {cause}")))?;
+    let program = episat_solver_adapters::host::own_path()
+        .map_err(|cause| Error::input(format!("cannot find this program: {cause}")))?;
     let quoted = |word: &str| format!("'{}'", word.replace('\'', r"'\''"));
     let option = library.map(|library| format!(" --library={}", quoted(library))).unwrap_or_default();
     let command = format!("{} bench solve{option} {{}}", quoted(&program.to_string_lossy()));

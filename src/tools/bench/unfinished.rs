@@ -54,7 +54,9 @@ impl<'a> Unfinished<'a> {
         fs::write(folder.join(MARK), NOTICE).map_err(Error::writing(&folder))?;
         let lock = lock(&folder)?;
         fs::create_dir_all(folder.join(STEPS)).map_err(Error::writing(&folder))?;
-        let program = std::env::current_exe().and_then(fs::metadata).map(|file| (file.len(), file.modified().ok()));
+        let program = episat_solver_adapters::host::own_path()
+            .and_then(fs::metadata)
+            .map(|file| (file.len(), file.modified().ok()));
         Ok(Unfinished { folder, tell, build: format!("{} {program:?}", env!("CARGO_PKG_VERSION")), _lock: lock })
     }
 

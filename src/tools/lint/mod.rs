@@ -106,7 +106,7 @@ impl Places<'_> {
 }
 
 fn remark(line: &Line, message: String, help: impl Into<String>) -> Remark {
-    Remark { is_error: false, message, span: line.span.clone(), help: Some(help.into()) }
+    Remark { is_error: false, message, span: line.span.clone(), help: Some(help.into()), fix: None }
 }
 
 /// The warnings about the first few of the things found. The last tells how many there are besides.

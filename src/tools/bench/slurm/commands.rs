@@ -188,7 +188,7 @@ impl<'a> Commands<'a> {
 
     /// Offers an array with a task for each job of the list. Gives its id, unless the user has made `sbatch` quiet.
     pub fn submit(&self, list: &Path, tasks: usize) -> Result<Result<Option<String>, Refusal>, Error> {
-        let program = std::env::current_exe().map_err(Error::reading(Path::new("episat")))?;
+        let program = episat_solver_adapters::host::own_path().map_err(Error::reading(Path::new("episat")))?;
         let throttle = self.most_at_once.map(|most| format!("%{most}")).unwrap_or_default();
         let mut command = Command::new("sbatch");
         command.args(["--parsable", "--requeue", "--open-mode=append"]).arg(output_option(&self.folder));
