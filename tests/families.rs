@@ -37,8 +37,12 @@ fn check(text: &str, engine: &str) -> Vec<Value> {
 
 /// The explicit verdicts on other formulas than the model's own.
 fn ask(text: &str, formulas: &[&str]) -> Vec<bool> {
+    ask_engine(text, formulas, "explicit")
+}
+
+fn ask_engine(text: &str, formulas: &[&str], engine: &str) -> Vec<bool> {
     let model = text.split_once("\nFormulae").unwrap().0;
-    verdicts(&format!("{model}\nFormulae {}; end Formulae\n", formulas.join("; ")), "explicit")
+    verdicts(&format!("{model}\nFormulae {}; end Formulae\n", formulas.join("; ")), engine)
 }
 
 fn assert_count(family: &str, size: u32, expected: u64) {
@@ -157,6 +161,7 @@ fn families_with_clocks_have_their_verdicts_at_any_scale() {
 
 #[test]
 fn safety_with_clocks_is_not_for_want_of_movement() {
+    let ask = |text: &str, formulas: &[&str]| ask_engine(text, formulas, "auto");
     let railroad = ["EF[300,300] inside1", "!EF[0,300) inside1", "AG (approach1 -> AF[0,200] down)", "AG EF !down"];
     assert_eq!(ask(&generate("railroad", 1), &railroad), [true; 4]);
     assert_eq!(ask(&generate("railroad", 2), &["EF (inside1 and inside2)", "AG EG true"]), [true; 2]);

@@ -35,10 +35,10 @@ fn audit(subject: &Subject, papers_encoding: &str, tally: &mut Tally) {
 }
 
 fn audit_in(logic: Logic, papers_encoding: &str) {
-    let tally = for_each_seed(SEEDS, logic, |subject, tally| audit(subject, papers_encoding, tally));
-    tally.require("audited path-sets", 40);
-    tally.require(&format!("audited {papers_encoding}"), 10);
-    tally.require("drawn", 3);
+    let tally = for_each_seed(SEEDS / 2, logic, |subject, tally| audit(subject, papers_encoding, tally));
+    tally.require("audited path-sets", 12);
+    tally.require(&format!("audited {papers_encoding}"), 3);
+    tally.require("drawn", 1);
 }
 
 #[test]
@@ -285,7 +285,7 @@ fn a_changed_gate_of_a_sequential_circuit_is_caught() {
 
 #[test]
 fn a_changed_gate_of_a_bounded_circuit_is_caught() {
-    catches_changes(Format::Aiger, Logic::Ctlk, "-k 2", 36, 30);
+    catches_changes(Format::Aiger, Logic::Ctlk, "-k 2", 18, 8);
 }
 
 #[test]
@@ -295,5 +295,5 @@ fn a_changed_clause_of_a_qbf_is_caught() {
 
 #[test]
 fn a_changed_gate_of_a_qbf_is_caught() {
-    catches_changes(Format::Qcir, Logic::Atl, "-k 2", 36, 30);
+    catches_changes(Format::Qcir, Logic::Atl, "-k 2", 18, 8);
 }

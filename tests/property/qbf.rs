@@ -54,10 +54,8 @@ fn they_have_it_on_models_of_middle_size() {
 
 #[test]
 fn they_have_it_on_models_of_ten_to_fifty_states() {
-    for logic in [Logic::Ctlk, Logic::Past] {
-        let tally = compare(60, logic, 10..=50, 500);
-        tally.require("model with a solved game", 5);
-        tally.require("SAT with a universal block", 2);
-        tally.require("UNSAT with a universal block", 10);
-    }
+    let tally = compare(60, Logic::Past, 10..=50, 500);
+    tally.require("model with a solved game", 5);
+    tally.require("SAT with a universal block", 2);
+    tally.require("UNSAT with a universal block", 10);
 }

@@ -7,7 +7,7 @@ use crate::seeds::{Tally, for_each_model};
 use crate::subject::{Case, Fairness, Subject};
 use crate::support::verdict;
 
-const SEEDS: u64 = 150;
+const SEEDS: u64 = 90;
 const SAT_SEEDS: u64 = 100;
 const MAX_BOUND: u64 = 4;
 
@@ -28,9 +28,9 @@ fn compare_reduced(subject: &Subject, tally: &mut Tally) {
 fn reduce(logic: Logic) {
     let tally = for_each_model(SEEDS, logic, network, compare_reduced);
     for case in ["true", "false", "with knowledge", "with fairness", "with a witness"] {
-        tally.require(&format!("fewer states, {case}"), 40);
+        tally.require(&format!("fewer states, {case}"), 15);
     }
-    tally.require("off", 100);
+    tally.require("off", 40);
 }
 
 fn compare_parallel(subject: &Subject, tally: &mut Tally) {

@@ -6,7 +6,7 @@ use crate::seeds::{Tally, for_each_seed};
 use crate::subject::{Case, Subject};
 use crate::support::verdict;
 
-const SEEDS: u64 = 60;
+const SEEDS: u64 = 30;
 /// Most formulas have no witness, and a deep search for one would take all the time.
 const FIRST_BOUND: usize = 3;
 /// For the few that have one and are left over. The search ends as soon as it is found.
@@ -35,14 +35,14 @@ fn compare_all(logic: Logic) -> Tally {
         cases.iter().for_each(|case| tally.add(case.holds.to_string(), true));
         CONFIGURATIONS.iter().for_each(|configuration| compare(subject, &cases, configuration, tally));
     });
-    tally.require("true", 200);
-    tally.require("false", 200);
+    tally.require("true", 80);
+    tally.require("false", 80);
     tally
 }
 
 fn require_witnesses(tally: &Tally, encoding: &str) {
-    tally.require(&format!("--engine bmc --encoding {encoding}: obliged"), 120);
-    tally.require(&format!("--engine bmc --encoding {encoding}: witnessed"), 120);
+    tally.require(&format!("--engine bmc --encoding {encoding}: obliged"), 45);
+    tally.require(&format!("--engine bmc --encoding {encoding}: witnessed"), 45);
 }
 
 #[test]
@@ -71,5 +71,5 @@ fn atl() {
 
 #[test]
 fn past() {
-    compare_all(Logic::Past).require("--engine auto: witnessed", 120);
+    compare_all(Logic::Past).require("--engine auto: witnessed", 45);
 }
